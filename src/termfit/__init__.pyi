@@ -1,0 +1,16 @@
+from . import datasets as datasets
+from .cashflows.matrix import CashflowMatrix as CashflowMatrix
+from .cashflows.selection import Selection as Selection
+from .conventions.calendars import Calendar as Calendar
+from .conventions.day_counts import year_fraction as year_fraction
+from .conventions.markets import Market as Market
+from .conventions.markets import market as market
+from .curves.curve import Curve as Curve
+from .curves.interpolated import InterpolatedCurve as InterpolatedCurve
+from .errors import FitError as FitError
+from .errors import InputError as InputError
+from .errors import TermfitError as TermfitError
+from .errors import TermfitWarning as TermfitWarning
+from .instruments.bill import Bill as Bill
+from .instruments.bond import Bond as Bond
+from .io.curve_files import load_curve as load_curve

@@ -1,0 +1,6 @@
+"""``python -m termfit``."""
+
+from termfit.cli.app import main
+
+if __name__ == "__main__":
+    main()

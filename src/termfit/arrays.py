@@ -1,0 +1,46 @@
+"""Array types, and the few array idioms that every layer needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from termfit.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Days = NDArray[np.datetime64]
+
+BP = 1e-4
+
+
+def as_floats(values: Any, what: str) -> Floats:
+    """Return finite floats, or name the first value that is not one."""
+    try:
+        floats = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be numbers: {error}.") from None
+    if not np.isfinite(floats).all():
+        first = np.flatnonzero(~np.isfinite(floats))[0]
+        raise InputError(
+            f"{what} must be finite, but the value at position {first} is {floats.flat[first]}. "
+            "Correct it or leave it out."
+        )
+    return floats
+
+
+def plain(values: Any) -> Any:
+    """Return a float for a single value and the array itself otherwise."""
+    return float(values) if np.ndim(values) == 0 else values
+
+
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For rows of these lengths laid end to end, give each entry's row and its place in it."""
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+
+
+def rms(values: Floats) -> float:
+    """Return the root mean square."""
+    return float(np.sqrt(np.mean(np.square(values))))

@@ -1,0 +1,112 @@
+"""A table of quotes, split into the rows of each day's cashflow matrix."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.arrays import Ints
+from termfit.cashflows.quote_table import OK, column_as_days
+from termfit.cashflows.quotes import market_of, price_quotes, quote_cashflows
+from termfit.cashflows.selection import Selection
+from termfit.conventions.dates import DateLike, as_date, as_days
+from termfit.conventions.markets import Market
+from termfit.errors import InputError, listing
+from termfit.instruments.coupons import CouponPosition
+from termfit.instruments.instrument import Rows
+
+# Bookkeeping of the file, and figures that follow from the matrix's own prices.
+_NOT_LABELS = [
+    *("date", "settlement", "status", "note", "market", "source", "row", "first_coupon"),
+    *("clean_price", "dirty_price", "yield_pct", "modified_duration", "discount_rate_pct"),
+    *("published_accrued", "published_yield_pct"),
+]
+_TERMS = ("maturity", "issue_date", "first_coupon", "settlement")
+
+
+def quotes_on(quotes: pd.DataFrame, date: DateLike | None) -> pd.DataFrame:
+    """Keep the rows of one date, by default the latest. An undated table takes the date given."""
+    if not isinstance(quotes, pd.DataFrame):
+        raise InputError("Quotes must be a DataFrame. For a file, call read_quotes first.")
+    if "date" not in quotes and date is not None:
+        return quotes.assign(date=np.datetime64(as_date(date)))
+    column = "date" if "date" in quotes else "settlement"
+    if column not in quotes:
+        return quotes
+    days = column_as_days(quotes[column])
+    known = np.unique(days[~np.isnat(days)])
+    if not len(known):
+        return quotes
+    day = known[-1] if date is None else np.datetime64(as_date(date))
+    if day not in known:
+        source = listing(quotes["source"].unique()) if "source" in quotes else "The table"
+        span = f"from {known[0]} to {known[-1]}" if len(known) > 1 else "for one date"
+        raise InputError(
+            f"{source} has no prices on {day}. It has prices {span}; "
+            f"the nearest date is {known[np.argmin(np.abs(known - day))]}."
+        )
+    # A row with no readable date stays, so that it is reported rather than lost.
+    return quotes[(days == day) | np.isnat(days)]
+
+
+class QuoteDays:
+    """Quotes priced, selected and turned into payments once, for all their dates together."""
+
+    def __init__(
+        self,
+        quotes: pd.DataFrame,
+        market: str | Market | None = None,
+        selection: Selection | None = None,
+    ) -> None:
+        self._market = market_of(quotes, market)
+        table = price_quotes(quotes, self._market)
+        self._names = {name: table[name].to_numpy(object) for name in ("id", "name")}
+        self._reasons = table["status"].to_numpy(object, copy=True)
+        sound = self._reasons == OK
+        self._reasons[sound] = (selection or Selection()).reasons(table[sound])
+
+        kept = self._reasons == ""
+        chosen = table[kept]
+        self._place = np.cumsum(kept) - 1
+        self._labels = chosen.drop(columns=_NOT_LABELS, errors="ignore")
+        self._labels.attrs = {}
+        self._prices = chosen["dirty_price"].to_numpy(float)
+        terms = (as_days(chosen[name]) for name in _TERMS)
+        self._position = CouponPosition(self._market, chosen["coupon"].to_numpy(float), *terms)
+        bill = (chosen["kind"] == "bill").to_numpy(bool)
+        self._cashflows, self._payment_dates = quote_cashflows(self._position, bill)
+        groups = table.groupby("date").indices
+        self._rows: dict[dt.date, Ints] = {as_date(day): rows for day, rows in groups.items()}
+        self.dates = sorted(self._rows)
+
+    def on(self, date: dt.date) -> dict[str, Any]:
+        """Return the arguments of `CashflowMatrix.from_rows` for one date."""
+        rows = self._rows[date]
+        reasons = self._reasons[rows]
+        kept = reasons == ""
+        if not kept.any():
+            counts = pd.Series(reasons).value_counts()
+            why = listing(f"{reason} ({count})" for reason, count in counts.items())
+            raise InputError(f"No bond is left to fit on {date}. Left out: {why}.")
+        settlements = self._position.settlement[self._place[rows]]
+        days, counts = np.unique(settlements[kept], return_counts=True)
+        settlement = days[np.argmax(counts)]
+        reasons[kept & (settlements != settlement)] = (
+            f"does not settle on {settlement} like the rest"
+        )
+        kept = reasons == ""
+        places = self._place[rows[kept]]
+        left_out = {name: values[rows[~kept]] for name, values in self._names.items()}
+        return {
+            "rows": Rows(
+                self._cashflows.take(places),
+                self._payment_dates[self._cashflows.places(places)],
+                self._prices[places],
+                self._labels.take(places).reset_index(drop=True),
+            ),
+            "settlement": as_date(settlement),
+            "date": date,
+            "frequency": self._market.frequency,
+            "exclusions": pd.DataFrame({**left_out, "reason": reasons[~kept]}, dtype=str),
+        }

@@ -1,0 +1,88 @@
+"""Checks on the columns, units and rows of a table of bond quotes."""
+
+import numpy as np
+
+from termfit.arrays import Days, Floats, Mask
+from termfit.cashflows.quote_table import QuoteTable
+from termfit.cashflows.rates import LONGEST_MATURITY_YEARS
+from termfit.errors import InputError, listing, warn
+from termfit.instruments.bill import LEAST_BILL_PRICE
+
+QUOTE_COLUMNS = ("clean_price", "bid", "ask", "dirty_price", "yield_pct", "discount_rate_pct")
+
+
+def check_columns(table: QuoteTable) -> None:
+    """Refuse a table that lacks a bond's terms, its quote or the date."""
+    have = set(table.frame.columns)
+    needs = {
+        "a coupon column": "coupon" in have or "discount_rate_pct" in have,
+        "a maturity column": "maturity" in have,
+        "a price: add clean_price, dirty_price, yield_pct, or bid and ask": bool(
+            {"bid", "ask"} <= have or have & {*QUOTE_COLUMNS} - {"bid", "ask"}
+        ),
+        "a date: add a date or settlement column, or give --date (date= in Python)": bool(
+            have & {"date", "settlement"}
+        ),
+    }
+    for need, met in needs.items():
+        if not met:
+            found = listing((c for c in table.frame.columns if c not in ("source", "row")), 12)
+            raise InputError(f"{table.source()}: missing {need}. The columns are: {found}.")
+    if table.frame.empty:
+        raise InputError("The table of quotes has no rows.")
+
+
+def check_units(table: QuoteTable, coupon: Floats, price: Floats, yield_pct: Floats) -> None:
+    """Refuse a whole column that is in the wrong unit."""
+    coupons = coupon[table.live & (coupon > 0)]
+    prices = price[table.live & (price > 0)]
+    yields = yield_pct[table.live & np.isnan(price) & np.isfinite(yield_pct)]
+    suspicions = {
+        "the coupons look like fractions. Give them in percent: 4.25, not 0.0425": (
+            len(coupons) and coupons.max() < 0.2 and np.median(coupons) < 0.1
+        ),
+        "the coupons look like prices or basis points. Give them in percent, such as 4.25": (
+            len(coupons) and np.median(coupons) > 60
+        ),
+        "the prices look like yields, discount rates or prices per 1. Give prices per 100, or name "
+        "the column yield_pct or discount_rate_pct": len(prices) and prices.max() < 20,
+        "the prices look like prices per 1,000 or amounts. Give them per 100": (
+            len(prices) and np.median(prices) > 400
+        ),
+        "the yields look like prices or basis points. Give them in percent, such as 1.25": (
+            len(yields) and np.median(np.abs(yields)) > 60
+        ),
+    }
+    for suspicion, holds in suspicions.items():
+        if holds:
+            raise InputError(f"{table.source()}: {suspicion}.")
+    if len(yields) and np.abs(yields).max() < 0.15:
+        warn(
+            f"{table.source()}: every yield is under 0.15%. If they are decimals, give them in "
+            "percent: 1.25, not 0.0125."
+        )
+
+
+def check_rows(
+    table: QuoteTable, date: Days, coupon: Floats, maturity: Days, price: Floats, bill: Mask
+) -> None:
+    """Mark the rows whose terms or price cannot be right."""
+    longest = np.timedelta64(int(LONGEST_MATURITY_YEARS * 365.25), "D")
+    faults = {
+        "the date is missing; fill it in": np.isnat(date),
+        "the maturity is missing; fill it in": np.isnat(maturity),
+        "the coupon is missing; give it in percent, or 0": np.isnan(coupon),
+        "the coupon is over 100%; give it in percent, such as 4.25": coupon > 100,
+        "a bill has no coupon; give 0, or call it a bond": bill & (coupon != 0),
+        "the bond matured before the price date; remove it or correct its maturity": maturity
+        < date,
+        f"the maturity is over {LONGEST_MATURITY_YEARS} years away; correct or remove it": (
+            maturity - date > longest
+        ),
+        "the price is not above 0; correct it or remove the row": price <= 0,
+        "the bill's price looks like a rate; name its column discount_rate_pct": (
+            bill & (price < LEAST_BILL_PRICE)
+        ),
+    }
+    for problem, found in faults.items():
+        table.fault(found, problem)

@@ -1,0 +1,52 @@
+"""The ``termfit`` command. Commands import the library when they run, so help is instant."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from termfit.cli.bonds import bonds
+from termfit.cli.groups import with_option_groups
+from termfit.cli.output import note
+from termfit.errors import TermfitError, TermfitWarning
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Estimate yield curves from bond and money-market prices. Start with: termfit demo",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (bonds,):
+    app.command()(with_option_groups(command))
+
+
+@app.callback()
+def _options() -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input exits with status 2 and a message; warnings are one line each."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", TermfitWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="termfit")
+        except TermfitError as error:
+            note(f"Error: {error}")
+            sys.exit(BAD_INPUT)
+        except BrokenPipeError:
+            # The reader has gone, as with `| head`; keep Python's last flush quiet too.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    note(f"Warning: {message}")

@@ -1,0 +1,111 @@
+"""Results go to standard output and files; notes and progress go to standard error."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from termfit.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_DECIMALS = {"discount": 6, "coupon": 3, "maturity_years": 2, "_bp": 1, "_pct": 4, "": 3}
+
+
+class Format(StrEnum):
+    """What standard output is written as."""
+
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@dataclass(frozen=True)
+class Output:
+    """The ``--format`` and ``--out`` options."""
+
+    format: Annotated[Format, typer.Option(help="For standard output.")] = Format.table
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write files here.")] = None
+
+    def show(self, table: "pd.DataFrame", name: str, brief: Sequence[str] | None = None) -> None:
+        """Print a table, on screen only its `brief` columns, and write it as ``name.csv``."""
+        from termfit.io.tables import csv_text, json_text
+
+        self.write(table, name)
+        if self.format is Format.table:
+            sys.stdout.write(aligned(table if brief is None else table[list(brief)]))
+        else:
+            sys.stdout.write((csv_text if self.format is Format.csv else json_text)(table))
+
+    def write(self, table: "pd.DataFrame", name: str) -> None:
+        """Write a table as ``name.csv`` if ``--out`` was given."""
+        from termfit.io.atomic import write_text
+        from termfit.io.tables import csv_text
+
+        if self.out:
+            write_text(self.out / f"{name}.csv", csv_text(table))
+
+
+TenorsOption = Annotated[
+    str | None, typer.Option(metavar="LIST", help="Years or tenors to print, such as 6M,1,2,5.")
+]
+
+
+def parse_tenors(text: str | None) -> list[float] | None:
+    """Read the ``--tenors`` option as years."""
+    from termfit.conventions.tenors import Tenor
+
+    if text is None:
+        return None
+    try:
+        words = [word.strip() for word in text.split(",")]
+        return [Tenor.parse(w).years if w[-1:].isalpha() else float(w) for w in words]
+    except ValueError:
+        raise InputError(f"--tenors takes a list such as 6M,1,2,5, not {text!r}.") from None
+
+
+def note(text: str) -> None:
+    """Tell the user something on standard error, with no control codes from their files."""
+    sys.stderr.write(_CONTROL.sub(" ", text) + "\n")
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a callback of (done, total) that draws a bar when standard error is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def aligned(table: "pd.DataFrame") -> str:
+    """Lay a table out as plain text: words to the left, numbers to the right, nothing cut."""
+    from termfit.io.tables import with_iso_dates
+
+    columns = []
+    for name, column in with_iso_dates(table).items():
+        decimals = next(places for end, places in _DECIMALS.items() if str(name).endswith(end))
+        values = column.astype(object).where(column.notna(), "").tolist()
+        cells = [_cell(value, decimals) for value in (name, *values)]
+        width = max(map(len, cells))
+        pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
+        columns.append([pad(cell, width) for cell in cells])
+    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
+
+
+def _cell(value: Any, decimals: int) -> str:
+    if isinstance(value, float):
+        return f"{value:z.{decimals}f}"
+    return _CONTROL.sub(" ", str(value)).replace("\n", " ")

@@ -1,0 +1,1 @@
+"""Day counts, calendars, schedules, compounding and market presets."""

@@ -1,0 +1,93 @@
+"""Dates as ``datetime64[D]`` arrays, and month arithmetic on them."""
+
+import datetime as dt
+import re
+from typing import Any
+
+import numpy as np
+
+from termfit.arrays import Days, Ints, Mask
+from termfit.errors import InputError
+
+DateLike = str | dt.date | np.datetime64
+
+ONE_DAY = np.timedelta64(1, "D")
+NO_DATE = np.datetime64("NaT", "D")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?")
+
+
+def as_days(dates: Any) -> Days:
+    """Convert dates, timestamps or ISO text to whole days. A missing value becomes NaT."""
+    values = np.asarray(dates)
+    if values.dtype.kind == "M":
+        return values.astype("datetime64[D]", copy=False)
+    days = [_one_day(value) for value in values.ravel().tolist()]
+    return np.array(days, dtype="datetime64[D]").reshape(values.shape)
+
+
+def as_date(date: DateLike) -> dt.date:
+    """Convert one date in any accepted form to a `datetime.date`."""
+    day = _one_day(date)
+    if np.isnat(day):
+        raise InputError("A date is missing. Give one such as '2016-06-30'.")
+    return dt.date.fromisoformat(str(day))
+
+
+def _one_day(value: Any) -> np.datetime64:
+    if value is None or value != value:
+        return NO_DATE
+    if isinstance(value, dt.datetime):
+        value = value.date()
+    if isinstance(value, dt.date):
+        return np.datetime64(value, "D")
+    if isinstance(value, np.datetime64):
+        return value.astype("datetime64[D]")
+    # numpy would read "20160630" as a year and a number as days since 1970.
+    if isinstance(value, str) and _ISO.fullmatch(value.strip()):
+        try:
+            return np.datetime64(value.strip()[:10], "D")
+        except ValueError:
+            pass
+    raise InputError(f"{value!r} is not a date. Write it year first, such as '2016-06-30'.")
+
+
+def days_between(start: Any, end: Any) -> Ints:
+    """Count the calendar days from `start` to `end`."""
+    return np.asarray(as_days(end) - as_days(start)).astype(np.int64)
+
+
+def month_number(days: Days) -> Ints:
+    """Count the months since January 1970."""
+    return days.astype("datetime64[M]").astype(np.int64)
+
+
+def day_of_month(days: Days) -> Ints:
+    """Return the day of the month, from 1."""
+    return days_between(days.astype("datetime64[M]"), days) + 1
+
+
+def is_month_end(days: Days) -> Mask:
+    """Tell which dates are the last of their month."""
+    return np.asarray(day_of_month(days + ONE_DAY) == 1)
+
+
+def day_in_month(months: Ints, day: Ints) -> Days:
+    """Return that day of each numbered month, or the month's last day if it is shorter."""
+    first = np.asarray(months).astype("datetime64[M]")
+    last = (first + 1).astype("datetime64[D]") - ONE_DAY
+    return np.asarray(np.minimum(first.astype("datetime64[D]") + (day - 1), last))
+
+
+def roll_day(days: Days, end_of_month: bool) -> Ints:
+    """Return the day of the month that a schedule through each date falls on; 31 is month end."""
+    return np.where(end_of_month & is_month_end(days), 31, day_of_month(days))
+
+
+def add_months(dates: Any, months: Any, *, end_of_month: bool = False) -> Days:
+    """Move by whole months. With `end_of_month`, the last day of a month stays a last day.
+
+    >>> str(add_months("2024-06-30", 6, end_of_month=True))
+    '2024-12-31'
+    """
+    days = as_days(dates)
+    return day_in_month(month_number(days) + months, roll_day(days, end_of_month))

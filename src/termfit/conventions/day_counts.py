@@ -1,0 +1,70 @@
+"""Day counts, as in section 4.16 of the 2006 ISDA definitions and ICMA rule 251."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from termfit.arrays import Days, Floats, Ints, plain
+from termfit.conventions.dates import as_days, day_of_month, days_between, month_number
+from termfit.conventions.schedules import CouponCycle
+from termfit.errors import InputError, check_choice
+
+ICMA = "act/act-icma"
+
+
+def _calendar_years(days: Days) -> Floats:
+    year = days.astype("datetime64[Y]")
+    return np.asarray(year.astype(int) + days_between(year, days) / days_between(year, year + 1))
+
+
+def _thirty(start: Days, end: Days, last_day: Ints) -> Floats:
+    months = month_number(end) - month_number(start)
+    return np.asarray((30 * months + last_day - np.minimum(day_of_month(start), 30)) / 360)
+
+
+def _thirty_bond_basis(start: Days, end: Days) -> Floats:
+    day = day_of_month(end)
+    return _thirty(start, end, np.where(day_of_month(start) >= 30, np.minimum(day, 30), day))
+
+
+_FRACTIONS: dict[str, Callable[[Days, Days], Floats]] = {
+    "act/act-isda": lambda start, end: _calendar_years(end) - _calendar_years(start),
+    "act/360": lambda start, end: days_between(start, end) / 360,
+    "act/365f": lambda start, end: days_between(start, end) / 365,
+    "30/360": _thirty_bond_basis,
+    "30e/360": lambda start, end: _thirty(start, end, np.minimum(day_of_month(end), 30)),
+}
+DAY_COUNTS = (ICMA, *_FRACTIONS)
+
+
+def year_fraction(
+    start: Any,
+    end: Any,
+    day_count: str = "act/365f",
+    *,
+    coupon_date: Any = None,
+    frequency: int = 2,
+    end_of_month: bool = True,
+) -> Any:
+    """Return the years from `start` to `end`, which are dates or arrays of dates.
+
+    `day_count` is ``act/act-icma``, ``act/act-isda``, ``act/360``, ``act/365f``, ``30/360`` (bond
+    basis) or ``30e/360``. ICMA measures in coupon periods, so it needs any one regular
+    `coupon_date` and the `frequency` of coupons a year.
+
+    >>> year_fraction("2000-01-04", "2002-07-04", "30/360")
+    2.5
+    >>> year_fraction("2024-01-15", "2024-04-15", "act/act-icma", coupon_date="2030-07-15")
+    0.25
+    """
+    check_choice(day_count, DAY_COUNTS, "day count")
+    start, end = as_days(start), as_days(end)
+    if np.isnat(start).any() or np.isnat(end).any():
+        raise InputError("A date is missing, so there is no year fraction. Fill it or drop it.")
+    if day_count != ICMA:
+        return plain(_FRACTIONS[day_count](start, end))
+    if coupon_date is None:
+        raise InputError(f"{ICMA} counts in coupon periods: give coupon_date and frequency.")
+    cycle = CouponCycle.through(as_days(coupon_date), frequency, end_of_month)
+    return plain((cycle.periods_left(start) - cycle.periods_left(end)) / frequency)

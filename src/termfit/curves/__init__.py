@@ -1,0 +1,1 @@
+"""The one curve interface, and the curves that implement it."""

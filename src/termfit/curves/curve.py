@@ -1,0 +1,205 @@
+"""The interface that every curve shares."""
+
+import datetime as dt
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from termfit.arrays import Floats, as_floats, plain
+from termfit.cashflows.clock import years_from
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.cashflows.rates import par_schedule
+from termfit.conventions.compounding import from_continuous, times_a_year
+from termfit.conventions.dates import as_date
+from termfit.errors import InputError, check_choice
+from termfit.storable import Storable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+EXTRAPOLATIONS = ("flat-forward", "flat-zero", "model", "raise")
+STANDARD_TENORS = np.array([0.25, 0.5, *range(1, 11), 12, 15, 20, 25, 30, 40, 50], dtype=float)
+LONGEST_YEARS = 1000.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Curve(Storable, ABC):
+    """A discount function and the rates that follow from it.
+
+    Wherever a method takes `t`, that is years from settlement, a date, or an array of either.
+    Rates are decimals, continuous unless `compounding` says ``simple``, ``annual``,
+    ``semiannual``, ``quarterly`` or ``monthly``.
+
+    A subclass is a frozen dataclass that supplies `_log_discount` and `_log_discount_slope`.
+
+    Attributes:
+        settlement: The date at which the discount factor is 1. Without it, `t` must be years.
+        day_count: The clock that turns dates into years.
+        frequency: Coupons a year of the bonds whose rate `par` gives.
+        horizon: The years that the curve's data reach.
+        extrapolation: Beyond the horizon: ``flat-forward``, ``flat-zero``, ``model`` (the curve's
+            own formula) or ``raise``.
+
+    >>> import termfit as tf
+    >>> curve = tf.InterpolatedCurve([1, 2], [0.97, 0.93], settlement="2024-01-02")
+    >>> round(curve.discount("2025-01-01"), 6), round(curve.forward(1, 2, compounding="simple"), 6)
+    (0.97, 0.043011)
+    """
+
+    settlement: dt.date | None = None
+    day_count: str = "act/365f"
+    frequency: int = 2
+    horizon: float = np.inf
+    extrapolation: str = "flat-forward"
+
+    def __post_init__(self) -> None:
+        check_choice(self.extrapolation, EXTRAPOLATIONS, "extrapolation")
+        if self.settlement is not None:
+            self._set(settlement=as_date(self.settlement))
+
+    @abstractmethod
+    def _log_discount(self, times: Floats) -> Floats:
+        """Return the log discount factor at a flat array of years."""
+
+    @abstractmethod
+    def _log_discount_slope(self, times: Floats) -> Floats:
+        """Return the derivative of `_log_discount`, which is minus the forward rate."""
+
+    def years(self, t: Any) -> Floats:
+        """Convert `t` to years on the curve's clock."""
+        kind = np.asarray(t).dtype.kind
+        if kind in "MUS" or (kind == "O" and not all(map(_is_number, np.ravel(t)))):
+            times = np.asarray(years_from(self.settlement, t, self.day_count))
+        elif kind == "m":
+            raise InputError("A time span is not a time on a curve. Give years or a date.")
+        else:
+            times = as_floats(t, "Times")
+        if times.size and times.min() < 0:
+            raise InputError("A curve starts at settlement, and a time before that was asked for.")
+        if times.size and times.max() > LONGEST_YEARS:
+            raise InputError(f"A time of {times.max():g} looks like days. Give years, or dates.")
+        return times
+
+    def discount(self, t: Any) -> Any:
+        """Return the value at settlement of 1 paid at `t`."""
+        return plain(np.exp(self._extended(self.years(t))))
+
+    def zero(self, t: Any, *, compounding: str | int = "continuous") -> Any:
+        """Return the zero-coupon rate to `t`; at 0, the short rate."""
+        return self.forward(0.0, t, compounding=compounding)
+
+    def forward(self, t: Any, end: Any = None, *, compounding: str | int = "continuous") -> Any:
+        """Return the instantaneous forward rate at `t`, or the forward rate from `t` to `end`."""
+        starts = self.years(t)
+        if end is None:
+            return plain(from_continuous(self._forwards(starts), times_a_year(compounding), 0.0))
+        ends = self.years(end)
+        spans = ends - starts
+        if (spans < 0).any():
+            raise InputError("A forward period ends before it starts. Give the earlier time first.")
+        rates = (self._extended(starts) - self._extended(ends)) / np.where(spans > 0, spans, 1)
+        if not spans.all():
+            rates = np.where(spans > 0, rates, self._forwards(starts))
+        return plain(from_continuous(rates, times_a_year(compounding), spans))
+
+    def par(self, t: Any, *, frequency: int | None = None) -> Any:
+        """Return the coupon, as a decimal, at which a bond that matures at `t` is worth 100.
+
+        It pays `frequency` times a year, by default as the curve's market does. Payments are
+        counted back from `t`, so a broken period comes first.
+        """
+        times = self.years(t)
+        maturities = times.ravel()
+        rows, payments, accruals = par_schedule(maturities, frequency or self.frequency)
+        annuities = np.bincount(rows, accruals * self.discount(payments), len(maturities))
+        rates = -np.expm1(self._extended(maturities)) / np.where(annuities > 0, annuities, 1)
+        rates = np.where(annuities > 0, rates, self._forwards(np.zeros(1)))
+        return plain(rates.reshape(times.shape))
+
+    def price(self, matrix: CashflowMatrix) -> Floats:
+        """Return each row's dirty price per 100, for the matrix's own settlement date."""
+        if self.settlement is None or matrix.settlement is None:
+            return matrix.present_values(self.discount(matrix.times))
+        if (self.settlement, self.day_count) == (matrix.settlement, matrix.day_count):
+            return matrix.present_values(self.discount(matrix.times))
+        if matrix.dates is None or matrix.settlement < self.settlement:
+            raise InputError(
+                f"This curve starts on {self.settlement} ({self.day_count}) and cannot price a "
+                f"matrix for {matrix.settlement} ({matrix.day_count}). Build both for one date."
+            )
+        return matrix.present_values(self.discount(matrix.dates) / self.discount(matrix.settlement))
+
+    def table(self, tenors: Any = None, *, compounding: str | int = "continuous") -> pd.DataFrame:
+        """Tabulate the curve in percent, by default at standard tenors up to its horizon."""
+        times = np.atleast_1d(self.years(self._tenors() if tenors is None else tenors))
+        return pd.DataFrame(
+            {
+                "maturity_years": times,
+                "discount": self.discount(times),
+                "zero_pct": 100 * self.zero(times, compounding=compounding),
+                "forward_pct": 100 * self.forward(times, compounding=compounding),
+                "par_pct": 100 * self.par(times),
+            }
+        )
+
+    def with_extrapolation(self, extrapolation: str) -> Self:
+        """Return the same curve with another rule beyond its horizon."""
+        return replace(self, extrapolation=extrapolation)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the zero, forward and par curves on `ax`, or on a new figure, and return it."""
+        from termfit.reports.plots import plot_curve
+
+        return plot_curve(self, ax=ax)
+
+    def save(self, path: str | Path) -> None:
+        """Write the curve as versioned JSON, from which `load_curve` gives the same numbers."""
+        from termfit.io.curve_files import save_curve
+
+        save_curve(self, path)
+
+    def _tenors(self) -> Floats:
+        # The longest bond of a 30-year market is usually a little under 30 years.
+        reach = self.horizon * (1 if self.extrapolation == "raise" else 1.05)
+        tenors = STANDARD_TENORS[reach >= STANDARD_TENORS]
+        return tenors if len(tenors) else np.array([self.horizon])
+
+    def _inside(self, times: Floats) -> Floats:
+        """Flatten the times and hold them to the range where the subclass's formula applies."""
+        if self.extrapolation == "raise" and times.size and times.max() > self.horizon + 1e-12:
+            raise InputError(
+                f"The curve ends at {self.horizon:.4g} years and {times.max():.4g} was asked for. "
+                "To go beyond, use curve.with_extrapolation('flat-forward')."
+            )
+        if self.extrapolation == "model":
+            return times.ravel()
+        return np.minimum(times.ravel(), self.horizon)
+
+    def _rate_beyond(self) -> float:
+        end = np.array([self.horizon])
+        if self.extrapolation == "flat-zero":
+            return float(-self._log_discount(end)[0] / self.horizon)
+        return float(-self._log_discount_slope(end)[0])
+
+    def _extended(self, times: Floats) -> Floats:
+        """Return the log discount factor, extrapolated, in the shape of `times`."""
+        inside = self._inside(times)
+        values, beyond = self._log_discount(inside), times.ravel() - inside
+        if beyond.any():
+            values = values - self._rate_beyond() * beyond
+        return values.reshape(times.shape)
+
+    def _forwards(self, times: Floats) -> Floats:
+        inside = self._inside(times)
+        rates, beyond = -self._log_discount_slope(inside), times.ravel() > inside
+        if beyond.any():
+            rates = np.where(beyond, self._rate_beyond(), rates)
+        return rates.reshape(times.shape)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating)

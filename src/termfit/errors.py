@@ -1,0 +1,46 @@
+"""Errors and warnings, and the wording that they share."""
+
+import difflib
+import inspect
+import warnings
+from collections.abc import Collection, Iterable
+
+
+class TermfitError(Exception):
+    """The base of every error that termfit raises. The message names the cause and the remedy."""
+
+
+class InputError(TermfitError, ValueError):
+    """A file, table, argument or setting cannot be used as given."""
+
+
+class FitError(TermfitError):
+    """The input is valid, but the method cannot make a sound curve of it."""
+
+
+class TermfitWarning(UserWarning):
+    """A result is doubtful, or part of the input was skipped."""
+
+
+def warn(message: str) -> None:
+    """Raise a `TermfitWarning` that points at the caller's code, not at the package's."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("termfit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TermfitWarning, stacklevel=level)
+
+
+def check_choice(name: object, choices: Collection[str], what: str) -> None:
+    """Refuse a name that is not among `choices`, and suggest the nearest."""
+    if isinstance(name, str) and name in choices:
+        return
+    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """Name the first few items and count the rest, for a message."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,1 @@
+"""One file a method, on a few shared solvers."""

@@ -1,0 +1,1 @@
+"""The numerical engines that the fitters share."""

@@ -1,0 +1,1 @@
+"""Bonds, bills and money-market instruments, as dated cashflows and prices."""

@@ -1,0 +1,126 @@
+"""The payments of many instruments laid end to end, and the yield arithmetic on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from termfit.arrays import Floats, Ints, ragged
+from termfit.conventions.compounding import compounding_period, from_continuous, to_continuous
+from termfit.storable import Storable
+
+_NEWTON_STEPS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Cashflows(Storable, tag="cashflows"):
+    """Each instrument's payments in time order, on the clock that its yield is quoted on.
+
+    Attributes:
+        counts: How many payments each instrument has; at least one.
+        amounts: The payments, per 100. A forward-starting instrument begins with a negative one.
+        years: The time to each payment as the instrument's yield formula counts it.
+        frequency: How often each yield compounds in a year: 0 if simple, infinite if continuous.
+    """
+
+    counts: Ints
+    amounts: Floats
+    years: Floats
+    frequency: Floats
+
+    @classmethod
+    def redemptions(cls, years: Floats, frequency: float) -> Self:
+        """Make instruments that each pay 100 once."""
+        ones = np.ones(len(years))
+        return cls(ones.astype(np.int64), 100 * ones, years, frequency * ones)
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """Put several sets of instruments one after another."""
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The instrument that each payment belongs to."""
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The place of each instrument's first payment."""
+        return np.cumsum(self.counts) - self.counts
+
+    @property
+    def ends(self) -> Ints:
+        """The place of each instrument's last payment."""
+        return self.starts + self.counts - 1
+
+    def places(self, rows: Any) -> Ints:
+        """Return the places of these instruments' payments."""
+        row, place = ragged(self.counts[rows])
+        return np.asarray(self.starts[rows][row] + place)
+
+    def take(self, rows: Any) -> Self:
+        """Select instruments by position or mask."""
+        places = self.places(rows)
+        return type(self)(
+            self.counts[rows], self.amounts[places], self.years[places], self.frequency[rows]
+        )
+
+    def total(self, values: Floats) -> Floats:
+        """Sum a value per payment into a value per instrument."""
+        return np.add.reduceat(values, self.starts)
+
+    def discounted(self, rates: Floats) -> Floats:
+        """Discount each payment at its instrument's continuous rate."""
+        return self.amounts * np.exp(-rates[self.rows] * self.years)
+
+    def continuous_yields(self, prices: Floats) -> Floats:
+        """Find the continuous rate that gives each dirty price; NaN where none does."""
+        received = np.maximum(self.amounts, 0)
+        paid = received - self.amounts
+        with np.errstate(all="ignore"):
+            # Exact if all receipts, and all outlays, fell at their mean times. By convexity,
+            # Newton's method then closes in on a bond's yield from one side.
+            receipts, outlays = self.total(received), prices + self.total(paid)
+            lag = self.total(received * self.years) / receipts
+            lag -= self.total(paid * self.years) / outlays
+            rates = np.log(receipts / outlays) / lag
+            for _ in range(_NEWTON_STEPS):
+                values = self.discounted(rates)
+                step = (self.total(values) - prices) / self.total(values * self.years)
+                rates += step
+                if not (np.abs(step) > 1e-9).any():
+                    break
+            return np.where(np.abs(step) <= 1e-9, rates, np.nan)
+
+    def yields(self, prices: Floats) -> Floats:
+        """Find the quoted yield, as a decimal, that gives each dirty price."""
+        with np.errstate(over="ignore"):
+            return from_continuous(self.continuous_yields(prices), self.frequency, self._terms)
+
+    def prices(self, yields: Floats) -> Floats:
+        """Return the dirty prices at these quoted yields."""
+        return self.total(self._discounted_at(yields))
+
+    def dollar_durations(self, yields: Floats) -> Floats:
+        """Return the fall in dirty price per unit rise in quoted yield."""
+        growth = 1 + yields * self._periods
+        return self.total(self._discounted_at(yields) * self.years) / growth
+
+    def dollar_convexities(self, yields: Floats) -> Floats:
+        """Return the second derivative of the dirty price by the quoted yield."""
+        bend = self.years * (self.years + self._periods[self.rows])
+        return self.total(self._discounted_at(yields) * bend) / (1 + yields * self._periods) ** 2
+
+    @property
+    def _terms(self) -> Floats:
+        return self.years[self.ends]
+
+    @property
+    def _periods(self) -> Floats:
+        return compounding_period(self.frequency, self._terms)
+
+    def _discounted_at(self, yields: Floats) -> Floats:
+        return self.discounted(to_continuous(yields, self.frequency, self._terms))

@@ -1,0 +1,161 @@
+"""Curves as versioned JSON. A file is data: it can only name the classes marked `Storable`."""
+
+import datetime as dt
+import importlib
+import json
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.curves.curve import Curve
+from termfit.errors import InputError
+from termfit.io.atomic import write_text
+from termfit.storable import STORABLE, Storable
+
+FORMAT, VERSION = "termfit-curve", 1
+MOST_BYTES = 200_000_000
+
+# Importing these defines every storable class of the package.
+_DEFINING_MODULES = ("termfit.curves.interpolated", "termfit.fitters.registry")
+_ARRAY_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool", "M": "datetime64[D]"}
+
+
+def save_curve(curve: Curve, path: str | Path) -> None:
+    """Write a curve, atomically."""
+    write_text(path, curve_to_json(curve))
+
+
+def load_curve(path: str | Path) -> Curve:
+    """Read a curve that `Curve.save` wrote. It gives the same numbers, to the last bit.
+
+    >>> import tempfile, termfit as tf
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     tf.InterpolatedCurve([1.0], [0.97]).save(f"{folder}/curve.json")
+    ...     load_curve(f"{folder}/curve.json").discount(1.0)
+    0.97
+    """
+    try:
+        if Path(path).stat().st_size > MOST_BYTES:
+            raise InputError(f"{path} is over {MOST_BYTES:,} bytes, too large for a curve file.")
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    return curve_from_json(content, str(path))
+
+
+def curve_to_json(curve: Curve) -> str:
+    """Return the text of a curve file."""
+    document = {"format": FORMAT, "version": VERSION, "curve": encode(curve)}
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def curve_from_json(content: str | bytes, source: str) -> Curve:
+    """Rebuild a curve from the text of a curve file; `source` names it in messages."""
+    try:
+        document = json.loads(content)
+        if document["format"] != FORMAT:
+            raise ValueError("it is in another format")
+        if document["version"] != VERSION:
+            raise ValueError(f"its version is {document['version']!r}; upgrade termfit to read it")
+        curve = decode(document["curve"])
+        if not isinstance(curve, Curve):
+            raise ValueError("it holds no curve")
+        if not np.isfinite(curve.zero(min(1.0, curve.horizon))):
+            raise ValueError("its rates are not numbers")
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as e:
+        raise InputError(f"{source} is not a curve file that can be read: {e}") from None
+    return curve
+
+
+def encode(value: Any) -> Any:
+    """Turn a storable object into plain JSON values; what JSON lacks is tagged with ``type``."""
+    if isinstance(value, np.generic):
+        return encode(value.item())
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"type": "float", "value": str(value)}
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, dt.date):
+        return {"type": "date", "value": value.isoformat()[:10]}
+    if isinstance(value, list | tuple):
+        return [encode(item) for item in value]
+    if isinstance(value, dict):
+        return {"type": "dict", "value": {str(key): encode(item) for key, item in value.items()}}
+    if isinstance(value, np.ndarray):
+        return _encode_array(value)
+    if isinstance(value, pd.DataFrame):
+        columns = {str(name): _encode_array(column.to_numpy()) for name, column in value.items()}
+        return {"type": "table", "value": columns}
+    if isinstance(value, Storable) and value.tag:
+        stored: Any = value
+        given = (field.name for field in fields(stored) if field.init)
+        return {"type": value.tag, **{name: encode(getattr(value, name)) for name in given}}
+    raise InputError(
+        f"A {type(value).__name__} cannot be saved. Give its class a tag, or save "
+        "curve.on_nodes(times) instead."
+    )
+
+
+def decode(value: Any) -> Any:
+    """Undo `encode`. Lists come back as tuples."""
+    if isinstance(value, list):
+        return tuple(decode(item) for item in value)
+    if not isinstance(value, dict):
+        return value
+    match value["type"]:
+        case "float":
+            return float(value["value"])
+        case "date":
+            return dt.date.fromisoformat(value["value"])
+        case "dict":
+            return {key: decode(item) for key, item in value["value"].items()}
+        case "array":
+            return _decode_array(value)
+        case "table":
+            return pd.DataFrame({name: decode(column) for name, column in value["value"].items()})
+    given = {name: decode(item) for name, item in value.items() if name != "type"}
+    return _storable_class(value["type"])(**given)
+
+
+def _storable_class(tag: str) -> type[Storable]:
+    if tag not in STORABLE:
+        for module in _DEFINING_MODULES:
+            importlib.import_module(module)
+    if tag not in STORABLE:
+        raise ValueError(f"it holds a {tag!r}; upgrade termfit, or import the code that defines it")
+    return STORABLE[tag]
+
+
+def _encode_array(values: Any) -> dict[str, Any]:
+    dtype = _ARRAY_TYPES.get(values.dtype.kind, "text")
+    if dtype == "text":
+        items = [None if pd.isna(item) else _plain_cell(item) for item in values.ravel().tolist()]
+    elif values.dtype.kind == "M":
+        items = values.astype(dtype).astype(str).ravel().tolist()
+    elif np.isfinite(values).all():
+        items = values.ravel().tolist()
+    else:
+        items = [item if math.isfinite(item) else str(item) for item in values.ravel().tolist()]
+    return {"type": "array", "dtype": dtype, "shape": list(values.shape), "value": items}
+
+
+def _plain_cell(item: object) -> object:
+    return item if isinstance(item, bool | int | float) else str(item)
+
+
+def _decode_array(stored: dict[str, Any]) -> Any:
+    if stored["dtype"] not in ("text", *_ARRAY_TYPES.values()):
+        raise ValueError(f"it holds an array of {stored['dtype']!r}")
+    dtype = object if stored["dtype"] == "text" else stored["dtype"]
+    return np.array(stored["value"], dtype=dtype).reshape(stored["shape"])

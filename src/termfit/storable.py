@@ -1,0 +1,26 @@
+"""The classes that a curve file may hold."""
+
+from typing import Any, ClassVar
+
+STORABLE: dict[str, type["Storable"]] = {}
+
+
+class Storable:
+    """A frozen dataclass that is saved field by field under a tag.
+
+    ``class Flat(Curve, tag="flat")`` makes a class storable. The tag and the field names are part
+    of the file format: once released they stay, and a new field needs a default.
+    """
+
+    tag: ClassVar[str] = ""
+
+    def __init_subclass__(cls, tag: str = "", **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.tag = tag
+        if tag:
+            STORABLE[tag] = cls
+
+    def _set(self, **fields: Any) -> None:
+        """Normalise fields of a frozen instance; for ``__post_init__`` alone."""
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
