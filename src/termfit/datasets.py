@@ -7,6 +7,7 @@ import pandas as pd
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.cashflows.selection import Selection
 from termfit.conventions.markets import Market
+from termfit.conventions.money_markets import MoneyMarket
 from termfit.errors import check_choice
 
 _EVERY_BOND = Selection(min_days=0)
@@ -56,3 +57,39 @@ def bunds_1998() -> CashflowMatrix:
     )
     quotes = pd.read_csv(path("bunds_1998.csv"))
     return CashflowMatrix.from_quotes(quotes, market, selection=_EVERY_BOND, day_count="30e/360")
+
+
+def dem_1998() -> CashflowMatrix:
+    """Mark deposits, futures and swaps of 22 October 1998, as in Satish's Tables 3.1, 3.4, 3.6.
+
+    Like the paper, this settles at spot and runs each future to the next one's start.
+
+    >>> len(dem_1998())
+    36
+    """
+    quotes = pd.read_csv(path("dem_1998.csv"))
+    return CashflowMatrix.from_quotes(quotes, "dem", settlement="1998-10-26")
+
+
+def jpy_1996() -> CashflowMatrix:
+    """Yen deposits, futures and swaps of 9 January 1996, as in Filipovic's Table 4.1.
+
+    Like the paper, this accrues the swaps on Actual/360 and rolls them off weekends alone.
+
+    >>> len(jpy_1996())
+    15
+    """
+    market = MoneyMarket(name="jpy-1996", swap_frequency=2, swap_day_count="act/360")
+    return CashflowMatrix.from_quotes(pd.read_csv(path("jpy_1996.csv")), market)
+
+
+def usd_1997() -> CashflowMatrix:
+    """Dollar deposits, futures and swaps of 6 October 1997, as in Filipovic's Table 4.3.
+
+    Like the paper, this gives futures 91 days and swaps whole years on unadjusted dates.
+
+    >>> usd_1997().shape
+    (19, 43)
+    """
+    market = MoneyMarket(name="usd-1997", roll="unadjusted")
+    return CashflowMatrix.from_quotes(pd.read_csv(path("usd_1997.csv")), market)

@@ -12,12 +12,15 @@ from scipy import sparse
 
 from termfit.arrays import Days, Floats, Ints, as_floats
 from termfit.cashflows.clock import years_from
+from termfit.cashflows.curve_points import curve_points
 from termfit.cashflows.daily import QuoteDays, quotes_on
+from termfit.cashflows.rate_table import RateTable, is_rate_table
 from termfit.cashflows.rates import checked_rates, checked_times, par_cashflows
 from termfit.cashflows.selection import Selection
 from termfit.conventions.compounding import CONTINUOUS, times_a_year
 from termfit.conventions.dates import DateLike, as_date
 from termfit.conventions.markets import Market
+from termfit.conventions.money_markets import MoneyMarket
 from termfit.errors import InputError, listing
 from termfit.instruments.cashflows import Cashflows
 from termfit.instruments.instrument import Instrument, Rows
@@ -69,17 +72,30 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     def from_quotes(
         cls,
         quotes: pd.DataFrame,
-        market: str | Market | None = None,
+        market: str | Market | MoneyMarket | None = None,
         date: DateLike | None = None,
         *,
         selection: Selection | None = None,
+        settlement: DateLike | None = None,
         day_count: str = "act/365f",
     ) -> Self:
         """Build the matrix of one `date`, by default the latest, from a table of quotes.
 
-        `quotes` comes from `read_quotes`, or has the columns of the plain bond table.
-        `market` may be left out when `read_quotes` used a preset.
+        `quotes` comes from `read_quotes`, or has the columns of the plain bond or rate table.
+        `market` may be left out when `read_quotes` used a preset, and for zero and par rates.
+
+        Money-market quotes settle at spot, or on the trade date if one starts before spot, as an
+        overnight deposit does. `settlement` sets another day for them.
         """
+        rates = RateTable(quotes, market, date) if is_rate_table(quotes) else None
+        if rates and not rates.holds_curve_points:
+            return cls.from_rows(**rates.loans(selection, settlement), day_count=day_count)
+        if settlement is not None:
+            raise InputError("settlement is for money-market quotes. Bonds take it from a column.")
+        if rates:
+            return cls._undated(**curve_points(rates, selection, day_count))
+        if isinstance(market, MoneyMarket):
+            raise InputError(f"{market.name} is a money market. Bonds need a Market, such as bund.")
         days = QuoteDays(quotes_on(quotes, date), market, selection)
         return cls.from_rows(**days.on(days.dates[-1]), day_count=day_count)
 
@@ -172,7 +188,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
 
     @classmethod
     def _undated(
-        cls, cashflows: Cashflows, prices: Floats, ids: Any, kind: str, context: dict[str, Any]
+        cls, cashflows: Cashflows, prices: Floats, ids: Any, kind: Any, context: dict[str, Any]
     ) -> Self:
         names = [str(name) for name in (range(len(prices)) if ids is None else ids)]
         if len(names) != len(prices):

@@ -8,6 +8,7 @@ from typing import Any
 import typer
 
 from termfit.cli.bonds import bonds
+from termfit.cli.bootstrap import bootstrap
 from termfit.cli.groups import with_option_groups
 from termfit.cli.output import note
 from termfit.errors import TermfitError, TermfitWarning
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (bonds,):
+for command in (bonds, bootstrap):
     app.command()(with_option_groups(command))
 
 

@@ -21,6 +21,9 @@ from termfit.storable import Storable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from termfit.curves.interpolated import ResampledCurve
+    from termfit.curves.interpolation.schemes import Scheme
+
 EXTRAPOLATIONS = ("flat-forward", "flat-zero", "model", "raise")
 STANDARD_TENORS = np.array([0.25, 0.5, *range(1, 11), 12, 15, 20, 25, 30, 40, 50], dtype=float)
 LONGEST_YEARS = 1000.0
@@ -146,6 +149,36 @@ class Curve(Storable, ABC):
             }
         )
 
+    def on_nodes(self, times: Any, method: "str | Scheme" = "log-linear") -> "ResampledCurve":
+        """Return the curve through this one's discount factors at `times`, under a scheme.
+
+        Its ``zero_error_bp`` and ``forward_error_bp`` are the largest gaps to this curve.
+
+        >>> import termfit as tf
+        >>> curve = tf.InterpolatedCurve([1, 2], [0.97, 0.93])
+        >>> round(curve.on_nodes([2]).zero_error_bp, 1)
+        58.3
+        """
+        from termfit.curves.resampling import resample
+
+        return resample(self, times, method)
+
+    def arbitrage(self, until: Any = None) -> pd.DataFrame:
+        """List the intervals where the discount factor rises, by default up to the horizon.
+
+        Forwards are negative there: an arbitrage wherever cash can be held at no cost. The curve
+        is searched day by day. The columns are ``start_years``, ``end_years``, ``discount_rise``.
+
+        >>> import termfit as tf
+        >>> tf.InterpolatedCurve([1, 2], [0.91, 0.89], "linear-zero").arbitrage().round(4)
+           start_years  end_years  discount_rise
+        0       1.8083        2.0         0.0012
+        """
+        from termfit.curves.arbitrage import rising_intervals
+
+        end = min(self.horizon, 100.0) if until is None else float(self.years(until))
+        return rising_intervals(self, end)
+
     def with_extrapolation(self, extrapolation: str) -> Self:
         """Return the same curve with another rule beyond its horizon."""
         return replace(self, extrapolation=extrapolation)
@@ -161,6 +194,10 @@ class Curve(Storable, ABC):
         from termfit.io.curve_files import save_curve
 
         save_curve(self, path)
+
+    def _breaks(self) -> Floats:
+        """Return the rising times at which the curve may not be smooth."""
+        return np.empty(0)
 
     def _tenors(self) -> Floats:
         # The longest bond of a 30-year market is usually a little under 30 years.

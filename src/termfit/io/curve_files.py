@@ -20,7 +20,7 @@ FORMAT, VERSION = "termfit-curve", 1
 MOST_BYTES = 200_000_000
 
 # Importing these defines every storable class of the package.
-_DEFINING_MODULES = ("termfit.curves.interpolated", "termfit.fitters.registry")
+_DEFINING_MODULES = ("termfit.bootstrapping.bootstrapped_curve", "termfit.fitters.registry")
 _ARRAY_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool", "M": "datetime64[D]"}
 
 

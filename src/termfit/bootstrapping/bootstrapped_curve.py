@@ -1,0 +1,74 @@
+"""A curve that reprices its instruments, and its response to their quotes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.arrays import Floats
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.curves.interpolated import InterpolatedCurve
+from termfit.curves.sampling import INSTANT
+from termfit.errors import check_choice
+from termfit.instruments.fixed_legs import LOAN_KINDS, quote_accruals
+
+_QUOTED_BY_COUPON = {*LOAN_KINDS, "par"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BootstrappedCurve(InterpolatedCurve, tag="bootstrapped"):
+    """What `bootstrap` returns.
+
+    Attributes:
+        matrix: The instruments that the curve reprices. Its ``exclusions`` are those left out.
+    """
+
+    matrix: CashflowMatrix
+
+    def jacobian(self, t: Any = None, *, of: str = "zero") -> pd.DataFrame:
+        """Return the move in the curve at `t`, by default its nodes, per unit rise in each quote.
+
+        A row is a time and a column an instrument. `of` is ``zero`` (continuous) or ``discount``.
+        The quote is the rate, as a decimal; for a future, the rate that its price implies; for a
+        bond or bill, its yield. No curve is rebuilt: this is the implicit function theorem.
+
+        >>> import termfit as tf
+        >>> matrix = tf.CashflowMatrix.from_par_rates([1, 2], [0.03, 0.04], frequency=1)
+        >>> tf.bootstrap(matrix).jacobian().round(4)
+                            1Y      2Y
+        maturity_years
+        1.0             0.9709  0.0000
+        2.0            -0.0196  0.9858
+        """
+        check_choice(of, ("zero", "discount"), "quantity for a Jacobian")
+        if t is None:
+            times, moves = self.times, self.node_jacobian
+        else:
+            times = self.years(t).ravel()
+            # At time 0 the zero rate is a limit.
+            shifted = np.maximum(times, 1e3 * INSTANT) if of == "zero" else times
+            moves = self.node_sensitivities(shifted) @ self.node_jacobian
+        scale = -1 / np.maximum(times, 1e3 * INSTANT) if of == "zero" else self.discount(times)
+        index = pd.Index(times, name="maturity_years")
+        return pd.DataFrame(moves * scale[:, None] + 0.0, index=index, columns=self.matrix.ids)
+
+    def _remark(self) -> None:
+        """Leave remarks to `bootstrap`, since other callers only compare schemes."""
+
+    @cached_property
+    def node_jacobian(self) -> Floats:
+        """The derivatives of the nodes' log discount factors (rows) by the quotes (columns)."""
+        matrix, flows = self.matrix, self.matrix.cashflows
+        discounts = self.discount(matrix.times)
+        values = matrix.spread(flows.amounts * discounts[matrix.columns])
+        by_node = values @ self.node_sensitivities(matrix.times)
+
+        # A higher coupon adds its annuity to the model price; a higher yield lowers the market's.
+        by_quote = flows.total(100 * quote_accruals(flows) * discounts[matrix.columns])
+        priced = [kind not in _QUOTED_BY_COUPON for kind in matrix.instruments["kind"].tolist()]
+        if any(priced):
+            bonds = flows.take(np.array(priced))
+            by_quote[priced] = bonds.dollar_durations(bonds.yields(matrix.prices[priced]))
+        return np.asarray(-np.linalg.solve(by_node, np.diag(by_quote)), dtype=float)

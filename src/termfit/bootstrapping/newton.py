@@ -1,0 +1,57 @@
+"""Solve as many pricing errors as there are unknowns for 0. It knows nothing of curves."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from termfit.arrays import Floats
+from termfit.curves.interpolation.differences import derivatives
+
+# Errors are per unit of principal, so the tolerance is 5e-11 on a price of 100.
+TOLERANCE = 5e-13
+_ROUNDING = 5e-15
+_MOST_STEPS = 60
+_FRACTIONS = 0.5 ** np.arange(14)
+# A step that leaves more than this share of the error has stalled.
+_STALLED = 0.1
+
+Errors = Callable[[Floats], Floats]
+Step = Callable[[Floats, Floats], Floats]
+
+
+def solve(errors: Errors, start: Floats, steps: Floats, step: Step) -> tuple[Floats, Floats]:
+    """Return the best point found and its errors; the caller holds those to `TOLERANCE`.
+
+    `errors` maps columns of unknowns to columns of errors, NaN where there is no curve. `step`
+    gives a cheap move from a point and its errors. It is repeated until it stalls. Newton's step
+    then takes its place, from differences over `steps`, and is renewed whenever it stalls too.
+    """
+    with np.errstate(all="ignore"):
+        point, error = start, errors(start[:, None])[:, 0]
+        size, stalled = np.linalg.norm(error), False
+        for _ in range(_MOST_STEPS):
+            largest = np.abs(error).max()
+            if not largest > (TOLERANCE / 10 if stalled else _ROUNDING):
+                break
+            if stalled:
+                step = _newton_step(derivatives(errors, point, steps))
+            # A new Newton step is tried at every length at once.
+            lengths = _FRACTIONS if stalled else _FRACTIONS[:1]
+            points = point[:, None] + step(point, error)[:, None] * lengths
+            found = errors(points)
+            sizes = np.sqrt((found * found).sum(axis=0))
+            best = np.argmin(np.where(np.isnan(sizes), np.inf, sizes))
+            if not sizes[best] < size and stalled:
+                break
+            stalled = not sizes[best] < _STALLED * size
+            if sizes[best] < size:
+                point, error, size = points[:, best], found[:, best], sizes[best]
+    return point, error
+
+
+def _newton_step(jacobian: Floats) -> Step:
+    try:
+        inverse = np.linalg.inv(np.nan_to_num(jacobian))
+    except np.linalg.LinAlgError:
+        inverse = np.zeros_like(jacobian)
+    return lambda _, error: -inverse @ np.asarray(error)

@@ -1,0 +1,108 @@
+"""One curve that reprices every instrument (Hagan and West, section 2)."""
+
+import numpy as np
+
+from termfit.arrays import Floats
+from termfit.bootstrapping.bootstrapped_curve import BootstrappedCurve
+from termfit.bootstrapping.newton import TOLERANCE, solve
+from termfit.bootstrapping.nodes import NodeEquations, node_times, one_row_a_node
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.curves.interpolated import check_scheme_suits
+from termfit.curves.interpolation.differences import node_steps
+from termfit.curves.interpolation.schemes import SCHEMES, Scheme, as_scheme
+from termfit.curves.sampling import within_intervals
+from termfit.errors import FitError, InputError, listing, warn
+
+_STABLEST = SCHEMES["log-linear"]
+# A forward this far from the zero rate comes from the quotes' noise or the scheme's swings.
+_WILD_SPREAD = 0.06
+_VISIBLY_NEGATIVE = -1e-4
+
+
+def bootstrap(
+    matrix: CashflowMatrix, method: str | Scheme = "log-linear", *, same_day: str = "raise"
+) -> BootstrappedCurve:
+    """Return the curve, with a node at each maturity, that reprices every row to 1e-10 per 100.
+
+    All nodes are solved together, under any scheme: by Hagan and West's iteration, and by
+    Newton's method once that stalls. Failing that, a `FitError` names the instruments.
+
+    `same_day` says which to keep of instruments that end on one day: ``first``, ``last`` or
+    ``nearest-par``. By default they are refused.
+
+    >>> import termfit as tf
+    >>> matrix = tf.CashflowMatrix.from_par_rates([1, 2, 5], [0.03, 0.035, 0.04])
+    >>> round(bootstrap(matrix, "monotone-convex").par(5), 12)
+    0.04
+    """
+    curve = exact_curve(matrix, method, same_day)
+    curve.scheme.warn_if_unstable()
+    _warn_of_overlaps(curve.matrix)
+    _warn_of_forwards(curve)
+    return curve
+
+
+def exact_curve(matrix: CashflowMatrix, method: str | Scheme, same_day: str) -> BootstrappedCurve:
+    """Bootstrap with no remarks on the curve's shape."""
+    if not isinstance(matrix, CashflowMatrix):
+        raise InputError("bootstrap takes a CashflowMatrix. Use CashflowMatrix.from_quotes first.")
+    equations = NodeEquations(one_row_a_node(matrix, same_day), as_scheme(method))
+    return BootstrappedCurve(
+        equations.times,
+        np.exp(_solved(equations)),
+        method,
+        matrix=equations.matrix,
+        settlement=matrix.settlement,
+        day_count=matrix.day_count,
+        frequency=matrix.frequency,
+    )
+
+
+def _solved(equations: NodeEquations) -> Floats:
+    steps, scheme = node_steps(equations.times), equations.scheme
+    logs, errors = solve(equations.errors, equations.guess(), steps, equations.hagan_west_step)
+    if not np.abs(errors).max() <= TOLERANCE and scheme != _STABLEST:
+        start = _solved(NodeEquations(equations.matrix, _STABLEST))
+        check_scheme_suits(scheme, equations.times, start)
+        logs, errors = solve(equations.errors, start, steps, equations.hagan_west_step)
+    if np.abs(errors).max() <= TOLERANCE:
+        return logs
+    misses = np.abs(errors) * equations.principals
+    worst = [row for row in np.argsort(-misses) if not abs(errors[row]) <= TOLERANCE]
+    ids = equations.matrix.ids
+    named = listing(f"{ids[row]} (by {misses[row]:.2g})".replace(" (by nan)", "") for row in worst)
+    remedy = "Check those quotes" if scheme == _STABLEST else "log-linear prices them all; use that"
+    raise FitError(f"The {scheme} bootstrap does not converge: it misprices {named}. {remedy}.")
+
+
+def _warn_of_overlaps(matrix: CashflowMatrix) -> None:
+    kinds = np.array(matrix.instruments["kind"].tolist())
+    strip = matrix.maturities[kinds == "future"]
+    if len(strip):
+        nodes = node_times(matrix)
+        inside = (nodes > strip.min()) & (nodes < strip.max())
+        others = np.array(matrix.ids)[inside & np.isin(kinds, ("deposit", "swap", "ois"))]
+        if len(others):
+            warn(
+                f"The futures overlap {listing(others)}, and pricing both makes the forwards "
+                "jagged. To give futures precedence, use --stitch (stitch in Python)."
+            )
+
+
+def _warn_of_forwards(curve: BootstrappedCurve) -> None:
+    grid = within_intervals(curve.times, 8)
+    forwards = curve.forward(grid)
+    logs = np.log(curve.discounts)
+    spreads = np.abs(forwards + (logs / curve.times)[:, None])
+    if spreads.max() > max(_WILD_SPREAD, np.abs(logs / curve.times).max()):
+        at = np.argmax(spreads)
+        warn(
+            f"The forward rate reaches {forwards.flat[at]:.1%} at {grid.flat[at]:.3g} years. Check "
+            "the quotes that end near there; if many end close together, fit the curve instead."
+        )
+    elif forwards.min() < _VISIBLY_NEGATIVE and (np.diff(logs, prepend=0) < 0).all():
+        warn(
+            f"{curve.scheme} gives a forward rate of {forwards.min():.2%} at "
+            f"{grid.flat[np.argmin(forwards)]:.3g} years, though the quotes imply none below 0. "
+            "See curve.arbitrage(); log-linear and monotone-convex keep forwards positive."
+        )
