@@ -1,6 +1,7 @@
 """Checks on the columns, units and rows of a table of bond quotes."""
 
 import numpy as np
+import pandas as pd
 
 from termfit.arrays import Days, Floats, Mask
 from termfit.cashflows.quote_table import QuoteTable
@@ -9,11 +10,12 @@ from termfit.errors import InputError, listing, warn
 from termfit.instruments.bill import LEAST_BILL_PRICE
 
 QUOTE_COLUMNS = ("clean_price", "bid", "ask", "dirty_price", "yield_pct", "discount_rate_pct")
+_READERS_COLUMNS = ("source", "row", "fault", "status", "kind")
 
 
-def check_columns(table: QuoteTable) -> None:
+def check_columns(quotes: pd.DataFrame) -> None:
     """Refuse a table that lacks a bond's terms, its quote or the date."""
-    have = set(table.frame.columns)
+    have = set(quotes.columns)
     needs = {
         "a coupon column": "coupon" in have or "discount_rate_pct" in have,
         "a maturity column": "maturity" in have,
@@ -26,9 +28,12 @@ def check_columns(table: QuoteTable) -> None:
     }
     for need, met in needs.items():
         if not met:
-            found = listing((c for c in table.frame.columns if c not in ("source", "row")), 12)
-            raise InputError(f"{table.source()}: missing {need}. The columns are: {found}.")
-    if table.frame.empty:
+            found = listing((c for c in quotes.columns if c not in _READERS_COLUMNS), 12)
+            raise InputError(
+                f"{QuoteTable(quotes).source()}: missing {need}. The columns are: {found}. If it "
+                "has another header, give --columns NAME=HEADER (columns= in Python)."
+            )
+    if quotes.empty:
         raise InputError("The table of quotes has no rows.")
 
 
@@ -38,7 +43,8 @@ def check_units(table: QuoteTable, coupon: Floats, price: Floats, yield_pct: Flo
     prices = price[table.live & (price > 0)]
     yields = yield_pct[table.live & np.isnan(price) & np.isfinite(yield_pct)]
     suspicions = {
-        "the coupons look like fractions. Give them in percent: 4.25, not 0.0425": (
+        "the coupons look like fractions. Give them in percent, 4.25 and not 0.0425, or give "
+        "--rate-unit decimal (rate_unit= in Python)": (
             len(coupons) and coupons.max() < 0.2 and np.median(coupons) < 0.1
         ),
         "the coupons look like prices or basis points. Give them in percent, such as 4.25": (

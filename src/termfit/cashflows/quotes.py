@@ -41,8 +41,8 @@ def price_quotes(
     call if `strict`, or by default if they are over 5% of the table; else they are warned of.
     What was assumed is in the ``note`` column and in ``attrs["notes"]``.
     """
+    check_columns(quotes)
     table = QuoteTable(quotes)
-    check_columns(table)
     conventions = market_of(quotes, market)
     given = {column: table.numbers(column) for column in (*QUOTE_COLUMNS, "accrued")}
     clean = _first_known(given["clean_price"], (given["bid"] + given["ask"]) / 2)

@@ -1,11 +1,13 @@
 """The options that say how to read a price file."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+import re
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from termfit.cli.output import note
+from termfit.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,31 +15,68 @@ if TYPE_CHECKING:
     from termfit.cashflows.matrix import CashflowMatrix
     from termfit.cashflows.selection import Selection
 
-FileArgument = Annotated[str, typer.Argument(metavar="FILE", help="The price file.")]
+FileArgument = Annotated[
+    str, typer.Argument(metavar="FILE", help="The price file, or - for standard input.")
+]
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
 
 
 @dataclass(frozen=True)
 class Source:
-    """The ``--market`` and ``--date`` options."""
+    """The options of `read_quotes`, under the same names."""
 
     market: Annotated[str | None, typer.Option(help="gilt, bund, ust or a TOML file.")] = None
     date: Annotated[str | None, typer.Option(help="The trade date, such as 2016-06-30.")] = None
+    reference: Annotated[
+        list[str] | None, _option("FILE", "Issue dates, first coupons or amounts. Repeatable.")
+    ] = None
+    issuer: Annotated[str | None, _option("CODE", "Whose bonds to take, such as AT.")] = None
+    strict: Annotated[
+        bool | None, typer.Option(help="Stop on a bad row, or skip it. Default: stop if over 5%.")
+    ] = None
+    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet, or its number.")] = None
+    columns: Annotated[
+        list[str] | None, _option("NAME=HEADER,...", "Such as coupon=Zins,clean_price=Last.")
+    ] = None
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "How to read 07/12/27.")] = None
+    decimal: Annotated[str | None, _option(".|,", "The decimal mark.")] = None
+    price: Annotated[str | None, _option("clean|dirty", "What the file's prices are.")] = None
+    rate_unit: Annotated[
+        str | None, _option("percent|decimal", "Whether 4.25% is written 4.25 or 0.0425.")
+    ] = None
+    instrument: Annotated[
+        str | None, _option("zero|par|swap|ois", "What a table of bare rates holds.")
+    ] = None
+    encoding: Annotated[str | None, _option("NAME", "A code page, such as cp850.")] = None
 
     def quotes(self, *files: str) -> "pd.DataFrame":
         """Read and price every row of the files, or of ``--date``, and print what was assumed."""
-        import pandas as pd
-
-        from termfit.cashflows.daily import quotes_on
-        from termfit.cashflows.quotes import price_quotes
-
-        table = pd.concat([pd.read_csv(file).assign(source=file) for file in files])
-        quotes = price_quotes(quotes_on(table, self.date) if self.date else table, self.market)
-        for text in quotes.attrs["notes"]:
-            note(text)
-        return quotes
+        return self._read(files, self.date)
 
     def matrix(self, file: str, selection: "Selection | None" = None) -> "CashflowMatrix":
         """Build the matrix of ``--date``, by default the file's latest."""
         from termfit.cashflows.matrix import CashflowMatrix
+        from termfit.io.quotes import LATEST
 
-        return CashflowMatrix.from_quotes(self.quotes(file), self.market, selection=selection)
+        quotes = self._read([file], self.date or LATEST)
+        return CashflowMatrix.from_quotes(quotes, self.market, selection=selection)
+
+    def _read(self, files: Any, date: str | None) -> "pd.DataFrame":
+        from termfit.io.quotes import read_quotes
+
+        parsed = {"date": date, "reference": self.reference or None, "columns": self._headers()}
+        quotes = read_quotes(files, **asdict(self) | parsed)
+        for text in quotes.attrs["notes"]:
+            note(text)
+        return quotes
+
+    def _headers(self) -> dict[str, str]:
+        # A comma separates pairs only if another pair follows, so a header may contain one.
+        pairs = [pair for text in self.columns or () for pair in re.split(r",(?=[^,]*=)", text)]
+        parts = [pair.partition("=") for pair in pairs]
+        if not all(all(part) for part in parts):
+            raise InputError("--columns takes pairs, such as coupon=Zins,clean_price=Last.")
+        return {name.strip(): header.strip() for name, _, header in parts}

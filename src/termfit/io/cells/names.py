@@ -1,0 +1,107 @@
+"""What a bond's name, type and identifier tell about it."""
+
+import math
+import re
+
+from termfit.conventions.tenors import Tenor
+from termfit.io.cells.dates import dates_in
+from termfit.io.cells.headers import tenor_in
+from termfit.io.cells.numbers import VULGAR_FRACTIONS, parse_number
+
+ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+TREASURY_CUSIP = re.compile(r"912[0-9][A-Z0-9]{4}[0-9]")
+
+_NUMBER = (
+    rf"(?:[0-9]{{1,2}} ?)?[{VULGAR_FRACTIONS}]|(?:[0-9]{{1,2}}[ -])?[0-9]{{1,2}}/[0-9]{{1,2}}"
+    r"|[0-9]{1,2}(?:[.,][0-9]{1,6})?"
+)
+# A number is a coupon only where something marks it as one: "10 Year Note" has none.
+_COUPONS = [
+    re.compile(rf"(?:^|(?<=[ (]))({_NUMBER}){after}", re.IGNORECASE)
+    for after in (
+        r" ?(?:%|pc\b)",
+        r" (?:\||[01]?[0-9]/[0-9]{2}\b|(?:19|20)[0-9]{2}\b)",
+        " treasury",
+    )
+]
+_NOT_NOMINAL = {
+    "index-linked": r"\bindex|linked|linker|inflation|\bi[-/]l\b|\bil[bg]?\b|\btips\b|€i\b"
+    r"|^(?:tii|ukti|ukgi|(?:dbr|obl|oat|btp|spg|spgb|frtr)e?i)\b",
+    "strip": r"strip|^(?:uks|ukr|dbrs|dbrr)\b",
+    "floating rate": r"float|\bfrn\b|variab|^(?:cct|ccts|ccteu|tf)\b",
+    "undated": r"undated|perpetual|\bperp\b|war loan|\bconsols\b|annuities",
+    "callable": r"(?<!non-)\bcallable|double.dated|\b(?:19|20)\d\d ?[-\u2013] ?20\d\d\b",
+    "when issued": r"when.issued|(?<![a-z])w/?i\)?$",
+}
+_BILL = re.compile(
+    r"bills?\b|\bcmb\b|unverzinsl|^(?:uktb|bub|btf|bot|btc|dtc|eub|ptc|ratb|rftb|sglt)\b"
+)
+_ISSUERS = {
+    "GB": r"^(?:ukt|uktb|ukti|ukgi|uks|ukr)\b|\bgilts?\b|treasury stock|^(?:uk|united kingdom)$",
+    "DE": r"^(?:dbri?|obli?|bko|bub|bubill)\b|\b(?:bund|bobl|schatz)\b|\bbundes(?:anl|obl|sch)"
+    r"|^(?:germany|deutschland)$",
+    "US": r"^(?:t|b|tii|ust) [0-9]|^(?:usa|united states)$",
+    "AT": r"^(?:ragb|ratb)\b|^(?:austria|österreich)$",
+    "BE": r"^(?:bgb|olo)\b|^(?:belgium|belgien)$",
+    "ES": r"^spgb\b|^(?:spain|spanien)$",
+    "FI": r"^rfgb\b|^(?:finland|finnland)$",
+    "FR": r"^(?:frtr|oat|btf)\b|^(?:france|frankreich)$",
+    "GR": r"^ggb\b|^(?:greece|griechenland)$",
+    "IE": r"^irish\b|^(?:ireland|irland)$",
+    "IT": r"^btps?\b|^(?:italy|italien)$",
+    "NL": r"^nether\b|^(?:netherlands|niederlande)$",
+    "PT": r"^pgb\b|^portugal$",
+}
+
+
+def coupon_in(name: str) -> float:
+    """Return the coupon in a bond's name, in percent; NaN if it shows none.
+
+    >>> coupon_in("UKT 4¼ 12/07/27"), coupon_in("0 1/8% Treasury Gilt 2024")
+    (4.25, 0.125)
+    """
+    text = name[:200].lower().replace("\u2044", "/")
+    for date in dates_in(text):
+        text = text.replace(date, "|")
+    for pattern in _COUPONS:
+        if found := pattern.search(text):
+            return parse_number(found[1].replace(",", "."))
+    return math.nan
+
+
+def maturity_in(name: str) -> str:
+    """Return the one whole date in a bond's name, as it is written; else ``""``."""
+    found = dates_in(name[:200])
+    return found[0] if len(found) == 1 else ""
+
+
+def why_not_nominal(text: str) -> str:
+    """Say what a name or type shows a security to be, if not a fixed-coupon bullet or a bill."""
+    words = text.lower()
+    return next((reason for reason, signs in _NOT_NOMINAL.items() if re.search(signs, words)), "")
+
+
+def is_bill(text: str) -> bool:
+    """Tell whether a name or type is that of a bill."""
+    return bool(_BILL.search(text.lower()))
+
+
+def is_green(text: str) -> bool:
+    """Tell whether a name or ISIN is that of a green bond. Germany's have ISIN ranges of their own."""
+    return bool(re.search(r"\bgreen\b|\bgrüne?\b|[0-9] g$|^de000(?:10307|bu3)", text.lower()))
+
+
+def issuer_in(text: str) -> str:
+    """Return the country code that an identifier, a name or a country shows; else ``""``."""
+    if ISIN.fullmatch(text.upper()):
+        return text[:2].upper()
+    if TREASURY_CUSIP.fullmatch(text.upper()):
+        return "US"
+    words = text.lower()
+    return next((code for code, signs in _ISSUERS.items() if re.search(signs, words)), "")
+
+
+def term_in(text: str) -> float:
+    """Return a term such as ``30-Year 3-Month``, or a plain number, in years; else NaN."""
+    tenor = tenor_in(text)
+    return Tenor.parse(tenor).years if tenor else parse_number(text.replace(",", "."))

@@ -1,0 +1,118 @@
+"""From a sheet's headers to termfit's column names, and from its lines to rows of data."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from termfit.arrays import Mask
+from termfit.errors import InputError, check_choice, listing
+from termfit.io.cells.dates import looks_like_date
+from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key, tenor_in
+from termfit.io.cells.names import ISIN, TREASURY_CUSIP, coupon_in
+from termfit.io.cells.numbers import DECIMAL_MARKS, parse_number
+from termfit.io.cells.text import as_text, each_distinct
+from termfit.io.files.sheet import Sheet
+
+MEANINGS = tuple(dict.fromkeys([*COMMON_HEADERS.values(), *RATE_HEADERS.values()]))
+_OWN_COLUMNS = ("source", "row", "fault")
+_ESSENTIAL = ("date", "coupon", "maturity", "clean_price", "dirty_price", "price", "rate_pct")
+_REMARK = re.compile(
+    r"#|(?:(?:grand |sub)?totals?|sum|average|mean|count|source|notes?|page|generated|exported"
+    r"|summe|gesamt|insgesamt|mittelwert|quelle|seite|stand)\b",
+    re.IGNORECASE,
+)
+
+
+def column_places(
+    sheet: Sheet, known: Mapping[str, str], chosen: Mapping[str, str]
+) -> dict[str, int]:
+    """Find each column: by the user's choice, then by `known` headers. Others keep their header."""
+    keys = [header_key(label) for label in sheet.labels]
+    places = chosen_places(sheet, chosen)
+    for key, column in known.items():
+        free = [at for at, found in enumerate(keys) if found == key and at not in places.values()]
+        if free and column not in places:
+            if column in _ESSENTIAL and len({tuple(sheet.cells[:, at]) for at in free}) > 1:
+                raise InputError(
+                    f"{sheet.source} has {len(free)} columns called {sheet.labels[free[0]]!r}. "
+                    "Rename all but the one to use."
+                )
+            places[column] = free[0]
+    for at, label in enumerate(sheet.labels):
+        if label and at not in places.values():
+            while label in places or label in _OWN_COLUMNS or label in known.values():
+                label = f"given_{label}"
+            places[label] = at
+    return dict(sorted(places.items(), key=lambda item: item[1]))
+
+
+def chosen_places(sheet: Sheet, chosen: Mapping[str, str]) -> dict[str, int]:
+    """Find the columns that the user has named."""
+    return dict(_chosen_place(sheet, str(column), str(header)) for column, header in chosen.items())
+
+
+def _chosen_place(sheet: Sheet, column: str, header: str) -> tuple[str, int]:
+    keys = [header_key(label) for label in sheet.labels]
+    # People write a mapping either way round, and the file shows which.
+    if header in MEANINGS and (column not in MEANINGS or header_key(header) not in keys):
+        column, header = header, column
+    check_choice(column, MEANINGS, "column")
+    if header in sheet.labels:
+        return column, sheet.labels.index(header)
+    if header_key(header) not in keys:
+        found = listing(filter(None, sheet.labels), 12)
+        raise InputError(f"{sheet.source} has no column {header!r}. Its columns are: {found}.")
+    return column, keys.index(header_key(header))
+
+
+def sort_lines(sheet: Sheet, places: Mapping[str, int]) -> tuple[Mask, Mask]:
+    """Tell the lines of data, and the headings, totals and footnotes. The rest are blank.
+
+    A line that is neither plainly one nor the other counts as data, so that it is reported.
+    """
+    anchor = next((places[c] for c in ("maturity", "end", "date") if c in places), None)
+    data = np.zeros(len(sheet.cells), dtype=bool)
+    if anchor is not None:
+        data = each_distinct(sheet.cells[:, anchor], _is_time, bool)
+        data &= ~each_distinct(sheet.cells[:, 0], lambda cell: str(cell).startswith("#"), bool)
+    remarks, wordy = np.zeros_like(data), []
+    for at in np.flatnonzero(~data):
+        texts = [as_text(cell) for cell in sheet.cells[at]]
+        filled = [text for text in texts if text]
+        if not filled:
+            continue
+        if _REMARK.match(filled[0]) or _repeats_header(sheet, texts):
+            remarks[at] = not any(map(_names_a_bond, filled)) or filled[0].startswith("#")
+            data[at] = not remarks[at]
+        elif any(_is_value(text) or _names_a_bond(text) for text in filled):
+            data[at] = True
+        elif len(filled) <= 2:
+            remarks[at] = True
+        else:
+            wordy.append(at)
+    last = np.flatnonzero(data).max(initial=-1)
+    for at in wordy:
+        (remarks if at > last or not data[:at].any() else data)[at] = True
+    return data, remarks
+
+
+def _repeats_header(sheet: Sheet, texts: list[str]) -> bool:
+    same = [header_key(a) == header_key(b) for a, b in zip(texts, sheet.labels, strict=True) if a]
+    return sum(same) >= 2 and sum(same) > len(same) / 3
+
+
+def _is_time(cell: Any) -> bool:
+    return looks_like_date(cell) or tenor_in(as_text(cell)) is not None
+
+
+def _is_value(text: str) -> bool:
+    numbers = (parse_number(text, mark, price=True) for mark in DECIMAL_MARKS)
+    return not all(map(math.isnan, numbers)) or _is_time(text)
+
+
+def _names_a_bond(text: str) -> bool:
+    identifier = ISIN.fullmatch(text) or TREASURY_CUSIP.fullmatch(text)
+    return bool(identifier) or (len(text) < 50 and not math.isnan(coupon_in(text)))

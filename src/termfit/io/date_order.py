@@ -1,0 +1,111 @@
+"""Whether a file writes the day or the month first, decided once from all its evidence."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.conventions.dates import day_of_month, month_number
+from termfit.errors import InputError
+from termfit.io.cells.dates import clear_winner, order_evidence, parse_dates
+from termfit.io.cells.text import as_text, each_distinct
+from termfit.io.files.sheet import Cells
+from termfit.io.hints import option
+
+_ORDERS = ("dmy", "mdy")
+_MONTH_IN_NAME = re.compile(r" ([01][0-9])/[0-9]{2}$")
+
+
+def date_order(source: str, columns: Mapping[str, Cells], names: Any, usual: str | None) -> str:
+    """Return ``dmy`` or ``mdy`` for these columns of dates, or stop if they may be either.
+
+    `names` are the bonds', and `usual` is the publisher's order, which any evidence outweighs.
+    """
+    distinct = {name: pd.unique(cells) for name, cells in columns.items()}
+    for name, cells in distinct.items():
+        _refuse_half_converted(source, name, cells)
+    found = order_evidence(cell for cells in distinct.values() for cell in cells)
+    votes = Counter({order: len(found[order]) for order in _ORDERS})
+    if order := clear_winner(votes):
+        return order
+    remedy = option("date_order", "dmy or mdy")
+    if votes.total():
+        raise InputError(
+            f"{source} has dates with the day first ({found['dmy'][0]}) and with the month first "
+            f"({found['mdy'][0]}). Write them one way, or give {remedy} to skip the others."
+        )
+    if not found["either"]:
+        return "dmy"
+    dotted = "dmy" if all("." in cell for cell in found["either"]) else None
+    order = _by_names(columns, names) or _by_weekdays(distinct) or dotted or usual
+    if not order:
+        raise InputError(
+            f"{source}: the date {found['either'][0].strip()} may have the day or the month first, "
+            f"and nothing in the file tells which. Give {remedy}."
+        )
+    return order
+
+
+def order_of_gilt_names(names: Any, dates: Any) -> str | None:
+    """Where day and month could be confused, a gilt matures on the 7th."""
+    if not all(name.upper().startswith("UKT") for name in names):
+        return None
+    return _only({o: (day_of_month(parse_dates(dates, o)) == 7).all() for o in _ORDERS})
+
+
+def _by_names(columns: Mapping[str, Cells], names: Any) -> str | None:
+    """A name such as ``UKT 3.75 03/27`` gives the month of maturity."""
+    if "maturity" not in columns or names is None:
+        return None
+    months = each_distinct(names, _month_in_name, int)
+    named = months > 0
+    if not named.any():
+        return None
+    maturities = {order: parse_dates(columns["maturity"][named], order) for order in _ORDERS}
+    return _only(
+        {o: (month_number(m) % 12 + 1 == months[named]).all() for o, m in maturities.items()}
+    )
+
+
+def _month_in_name(cell: Any) -> int:
+    found = _MONTH_IN_NAME.search(as_text(cell))
+    return int(found[1]) if found else 0
+
+
+def _by_weekdays(distinct: Mapping[str, Cells]) -> str | None:
+    """A run of trading days, read the wrong way round, is months apart and falls on weekends."""
+    if len(distinct.get("date", ())) < 4:
+        return None
+    days = {order: np.sort(parse_dates(distinct["date"], order)) for order in _ORDERS}
+    daily = {o: np.diff(d).max() <= np.timedelta64(4) for o, d in days.items()}
+    return _only(
+        {
+            o: daily[o]
+            and np.is_busday(d).all()
+            and not np.is_busday(days[_ORDERS[o == "dmy"]]).all()
+            for o, d in days.items()
+        }
+    )
+
+
+def _only(fits: Mapping[str, Any]) -> str | None:
+    orders = [order for order, holds in fits.items() if holds]
+    return orders[0] if len(orders) == 1 else None
+
+
+def _refuse_half_converted(source: str, column: str, cells: Cells) -> None:
+    """Excel, set to the other order, swaps the dates that it can and leaves the rest as text."""
+    converted = [cell for cell in cells if isinstance(cell, dt.date)]
+    if not any(day.day != day.month for day in converted) or max(d.day for d in converted) > 12:
+        return
+    left = order_evidence(cells)
+    if not left["either"] and (texts := left["dmy"] + left["mdy"]):
+        raise InputError(
+            f"{source}: {column} holds both dates and text such as {texts[0]}, so a spreadsheet "
+            "has probably swapped days and months. Use the file as it was downloaded, or make the "
+            f"column all dates; if it is right as it is, give {option('date_order')}."
+        )

@@ -1,0 +1,87 @@
+"""Text files, in whichever encoding and with whichever separator they were saved."""
+
+import codecs
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from termfit.errors import InputError
+from termfit.io.files.limits import check_limit
+from termfit.io.files.sheet import Sheet
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# A comma comes last because it may also be the decimal mark.
+_SEPARATORS = "\t;|,"
+_SAMPLE_CHARACTERS = 200_000
+
+
+def decode(source: str, data: bytes, encoding: str | None) -> str:
+    """Decode by the byte-order mark, or as UTF-8, or else as Windows' Western code page."""
+    marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    unmarked = (
+        ["utf-16-be" if even > odd else "utf-16-le"] if even + odd > len(data[:400]) / 4 else []
+    )
+    for name in [encoding] if encoding else marked or unmarked or ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = data.decode(name)
+        except (UnicodeError, LookupError):
+            continue
+        if "\0" not in text:
+            return text.replace("\ufeff", "").rstrip("\x1a")
+    raise InputError(
+        f"{source} is not {encoding or 'readable'} text or a workbook. Save it as CSV or XLSX, "
+        "or give --encoding (encoding= in Python)."
+    )
+
+
+def read_delimited(source: str, text: str) -> Sheet:
+    """Split text into cells. A row's number is that of its row in a spreadsheet."""
+    check_limit(source, "rows", max(text.count("\n"), text.count("\r")))
+    try:
+        separator = _separator(text[:_SAMPLE_CHARACTERS])
+        check_limit(source, "cells", text.count(separator))
+        rows = list(_rows(text, separator))
+    except csv.Error as error:
+        raise InputError(
+            f"{source} cannot be split into cells: {error}. Look for an unclosed quotation mark."
+        ) from None
+    if '"' in text and len(rows) < text.count("\n"):
+        _refuse_swallowed_rows(source, rows, separator)
+    return Sheet.of_rows(source, rows)
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(sample: str) -> str:
+    """Find the character that cuts most lines into one number of cells; else it is a space."""
+    lines = {}
+    for separator in _SEPARATORS:
+        widths = Counter(len(row) for row in islice(_rows(sample[:100_000], separator), 300))
+        lines[separator] = max((count for width, count in widths.items() if width > 1), default=0)
+    most = max(lines.values())
+    return next(s for s in _SEPARATORS if lines[s] > most / 2) if most else " "
+
+
+def _refuse_swallowed_rows(source: str, rows: list[list[str]], separator: str) -> None:
+    """An unclosed quotation mark turns the lines after it into one cell, unnoticed."""
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    for number, row in enumerate(rows, 1):
+        for cell in row:
+            if "\n" in cell and any(
+                line.count(separator) == usual - 1 > 0
+                and sum(map(str.isdigit, line)) > len(line) / 4
+                for line in cell.splitlines()[1:]
+            ):
+                raise InputError(
+                    f"{source}, row {number}: a quotation mark is not closed. Close it."
+                )

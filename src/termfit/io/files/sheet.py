@@ -1,0 +1,78 @@
+"""A grid of raw cells, and the search for its header."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from termfit.io.cells.headers import header_key
+from termfit.io.cells.text import as_text
+from termfit.io.files.limits import check_shape
+
+Cells = NDArray[np.object_]
+
+# No publisher puts more lines of titles than this above a header.
+TITLE_ROWS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A text file, a workbook's sheet or a DataFrame.
+
+    Attributes:
+        source: What messages call the file.
+        cells: Text, numbers and dates. A blank is ``""``; past the end of a short line is None.
+        name: The sheet's name in its workbook.
+        first_row: The number that the user knows the first row of `cells` by.
+        headers: The column names, once found; `cells` is then what lies below them.
+        title: The text above the header.
+    """
+
+    source: str
+    cells: Cells
+    name: str = ""
+    first_row: int = 1
+    headers: tuple[Any, ...] = ()
+    title: str = ""
+
+    @classmethod
+    def of_rows(cls, source: str, rows: Sequence[Sequence[Any]], name: str = "") -> Self:
+        """Make a sheet of rows that may differ in length."""
+        width = max(map(len, rows), default=0)
+        check_shape(source, len(rows), width)
+        full = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
+        return cls(source, np.array(full, dtype=object).reshape(len(rows), width), name)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The headers as text on one line."""
+        return [as_text(header) for header in self.headers]
+
+    @cached_property
+    def top(self) -> list[list[str]]:
+        """The first rows as text."""
+        return [[as_text(cell) for cell in row] for row in self.cells[:TITLE_ROWS]]
+
+    def has(self, *headers: str) -> bool:
+        """Tell whether all these headers are present, however they are cased or spaced."""
+        return {*map(header_key, headers)} <= {*map(header_key, self.labels)}
+
+    def under_best_header(self, score: Callable[[list[str]], int]) -> Self:
+        """Take the first of the rows that score highest as the header."""
+        row = max(range(len(self.top)), key=lambda at: (score(self.top[at]), -at))
+        if not score(self.top[row]):
+            row = int(np.argmax([sum(map(bool, cells)) for cells in self.top]))
+        return self.under(tuple(self.cells[row]), titles=row, start=row + 1)
+
+    def under(self, headers: Sequence[Any], *, titles: int, start: int) -> Self:
+        """Name the columns, with `titles` rows of titles and the data from row `start`."""
+        return replace(
+            self,
+            cells=self.cells[start:],
+            first_row=self.first_row + start,
+            headers=(*headers, *[None] * (self.cells.shape[1] - len(headers))),
+            title=" ".join(cell for row in self.top[:titles] for cell in row if cell),
+        )

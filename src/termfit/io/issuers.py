@@ -1,0 +1,91 @@
+"""Whose bonds a file holds, which of them are wanted, and so which market's rules apply."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.cashflows.quote_table import OK
+from termfit.conventions import markets
+from termfit.conventions.markets import Market
+from termfit.errors import InputError, listing
+from termfit.io.cells.names import issuer_in
+from termfit.io.cells.text import each_distinct
+from termfit.io.hints import option
+from termfit.io.layouts.layout import Layout
+
+_HOME = {"gilt": "GB", "bund": "DE", "ust": "US"}
+# These pay annual Actual/Actual coupons and settle on TARGET days, as Germany does.
+_LIKE_BUNDS = ("AT", "BE", "ES", "EU", "FI", "FR", "GR", "IE", "NL", "PT")
+_PRESETS = {code: name for name, code in _HOME.items()} | dict.fromkeys(_LIKE_BUNDS, "bund")
+
+
+def choose_issuer(
+    quotes: pd.DataFrame, layout: Layout, market: str | Market | None, issuer: str | None
+) -> tuple[pd.DataFrame, Market | None, str]:
+    """Leave out other issuers' bonds. Return the quotes, their market and a word on the choice."""
+    codes = _issuers(quotes)
+    present = [code for code in pd.Series(codes).value_counts().index if code]
+    source = quotes["source"].iloc[0]
+    if market is None and "market" in quotes and quotes["market"].nunique() == 1:
+        market = quotes["market"].iloc[0]
+    conventions = None if market is None else markets.market(market)
+    wanted = (
+        _asked(source, present, issuer)
+        if issuer
+        else _implied(source, present, layout, conventions)
+    )
+    other = ~np.isin(codes, ["", *wanted])
+    if other.any():
+        sound = quotes["status"] == OK
+        quotes = quotes.assign(
+            status=quotes["status"].mask(other & sound, "other issuer: " + codes)
+        )
+    presets = {_PRESETS.get(code) for code in wanted} or {layout.market}
+    if conventions is None and len(presets) == 1 and (preset := presets.pop()):
+        conventions = markets.market(preset)
+    choice = f"The bonds of {listing(wanted)} are taken; for those of "
+    choice += f"{listing((c for c in present if c not in wanted), 15)} give {option('issuer')}."
+    return quotes, conventions, choice if other.any() else ""
+
+
+def _issuers(quotes: pd.DataFrame) -> Any:
+    codes = np.full(len(quotes), "", dtype=object)
+    for column in ("id", "name"):
+        if column in quotes and (codes == "").any():
+            codes = np.where(codes == "", each_distinct(quotes[column], issuer_in), codes)
+    if "issuer" in quotes:
+        stated = each_distinct(quotes["issuer"], _code)
+        codes = np.where(stated == "", codes, stated)
+    return codes
+
+
+def _code(text: str) -> str:
+    return issuer_in(text) or text.upper()
+
+
+def _asked(source: str, present: list[str], issuer: str) -> list[str]:
+    if issuer.lower() == "all":
+        return present
+    wanted = [_code(word.strip()) for word in issuer.split(",")]
+    if missing := [code for code in wanted if code not in present]:
+        found = listing(present, 15) or "not shown by ISINs, names or an issuer column"
+        raise InputError(f"{source} has no bonds of {listing(missing)}. Its issuers are {found}.")
+    return wanted
+
+
+def _implied(source: str, present: list[str], layout: Layout, market: Market | None) -> list[str]:
+    home = _HOME.get(market.name) if market else layout.issuer
+    if home in present:
+        return [str(home)]
+    if len(present) > 1:
+        raise InputError(
+            f"{source} has bonds of several issuers: {listing(present, 15)}. "
+            f"Choose with {option('issuer', 'CODE or all')}."
+        )
+    if market and home and present and _PRESETS.get(present[0], market.name) != market.name:
+        raise InputError(
+            f"{source} has only bonds of {present[0]}, but the market is {market.name}. Give "
+            f"--market {_PRESETS[present[0]]}, or insist with {option('issuer', present[0])}."
+        )
+    return present

@@ -1,0 +1,126 @@
+"""A row per bond: what every such layout shares."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.cashflows.quote_table import FAULT_PREFIX, OK
+from termfit.conventions.markets import MARKETS
+from termfit.io.cells import names
+from termfit.io.cells.dates import order_evidence, parse_dates
+from termfit.io.cells.text import each_distinct
+from termfit.io.date_order import date_order, order_of_gilt_names
+from termfit.io.hints import option
+from termfit.io.table import DATE_COLUMNS, PRICE_COLUMNS, RATE_COLUMNS, Table
+
+_NUMBER_COLUMNS = (*PRICE_COLUMNS, "accrued", "amount", "published_accrued", "published_yield_pct")
+_YES = ("true", "yes", "y", "1", "x", "ja", "wahr", "green")
+
+
+def read_bonds(table: Table) -> pd.DataFrame:
+    """Parse each column by its meaning, and add what the bonds' names tell."""
+    columns = {name: _parsed(table, name) for name in table.cells}
+    name, kind = table.text("name"), table.text("kind")
+    if "name" not in table and ("coupon" not in table or "maturity" not in table):
+        name = table.text("id")
+    bill = each_distinct(name, names.is_bill, bool) | each_distinct(kind, names.is_bill, bool)
+    _add_terms_from_names(table, columns, name, bill)
+    _settle_price_kind(table, columns)
+
+    reason = each_distinct(kind, names.why_not_nominal)
+    reason = np.where(reason == "", each_distinct(name, names.why_not_nominal), reason)
+    if "call_date" in columns:
+        reason[(reason == "") & ~np.isnat(columns.pop("call_date"))] = "callable"
+    if "status" in table:
+        reason = _with_given_status(table, columns, reason)
+    if "market" in table and not {*columns["market"]} <= {*MARKETS}:
+        columns["given_market"] = columns.pop("market")
+    if "kind" in table and not {*kind} <= {"bond", "bill", ""}:
+        columns["type"] = kind
+    green = [each_distinct(text, names.is_green, bool) for text in (name, table.text("id"))]
+    if "green" not in table and np.any(green):
+        columns["green"] = np.any(green, axis=0)
+    columns["kind"] = np.array(["bond", "bill"], dtype=object)[bill.astype(int)]
+    columns["status"] = np.where(reason == "", OK, reason)
+    return table.frame(columns)
+
+
+def leave_out(quotes: pd.DataFrame, rows: Any, reason: Any) -> pd.DataFrame:
+    """Give a reason to those of `rows` that have none yet."""
+    return quotes.assign(status=quotes["status"].mask(rows & (quotes["status"] == OK), reason))
+
+
+def _parsed(table: Table, column: str) -> Any:
+    if column in DATE_COLUMNS:
+        return table.dates(column)
+    if column in RATE_COLUMNS[:3]:
+        return table.percentages(column, table.hints.rate_unit)
+    if column in _NUMBER_COLUMNS:
+        return table.numbers(column)
+    if column == "green":
+        return each_distinct(table.text(column), lambda text: text.lower() in _YES, bool)
+    if column == "id":
+        return each_distinct(table.text(column), _identifier)
+    if column == "term_years":
+        return each_distinct(table.text(column), names.term_in, float)
+    is_text = column in ("name", "kind", "issuer", "market", "status", "note")
+    return table.text(column) if is_text else table.as_found(column)
+
+
+def _identifier(text: str) -> str:
+    code = text.upper()
+    return code if names.ISIN.fullmatch(code) or names.TREASURY_CUSIP.fullmatch(code) else text
+
+
+def _add_terms_from_names(table: Table, columns: dict[str, Any], name: Any, bill: Any) -> None:
+    if "coupon" not in table:
+        coupons = np.where(bill, 0.0, each_distinct(name, names.coupon_in, float))
+        if np.isfinite(coupons).any():
+            columns["coupon"] = coupons
+            table.fault(np.isnan(coupons), "its name shows no coupon; write it like 4.25%")
+    if "maturity" in table or not (written := each_distinct(name, names.maturity_in)).any():
+        return
+    # Names come from a data vendor, so their order of day and month may not be the file's.
+    evidence, dated = order_evidence(set(written)), written != ""
+    undecided = not (evidence["dmy"] or evidence["mdy"])
+    if not undecided or not (order := table.hints.date_order):
+        usual = order_of_gilt_names(name[dated], written[dated])
+        order = date_order(table.source, {"names": written}, None, usual)
+    columns["maturity"] = parse_dates(written, order, table.first_year("maturity"))
+    table.fault(np.isnat(columns["maturity"]), "its name shows no whole maturity date; add one")
+    if evidence["either"]:
+        first = "month" if order == "mdy" else "day"
+        table.notes.append(f"Maturities are read from the names, with the {first} first.")
+
+
+def _settle_price_kind(table: Table, columns: dict[str, Any]) -> None:
+    """Decide whether prices are clean or dirty: by the option, the header or the other columns."""
+    wanted, other = "clean_price", "dirty_price"
+    if table.hints.price == "dirty":
+        wanted, other = other, wanted
+        if {"bid", "ask"} <= columns.keys():
+            columns.setdefault("price", (columns.pop("bid") + columns.pop("ask")) / 2)
+        if "dirty_price" in columns and "clean_price" in columns:
+            columns["given_clean_price"] = columns.pop("clean_price")
+    if wanted in columns:
+        return
+    if "price" in columns:
+        columns[wanted] = columns.pop("price")
+        label = table.headers.get("price", "bid and ask")
+        doubt = f"; if it includes accrued interest, give {option('price', 'dirty')}"
+        sure = table.hints.price or other in columns
+        table.notes.append(f"{label!r} is taken as the {wanted[:5]} price{'' if sure else doubt}.")
+    elif table.hints.price and other in columns:
+        columns[wanted] = columns.pop(other)
+
+
+def _with_given_status(table: Table, columns: dict[str, Any], reason: Any) -> Any:
+    """Honour a status column that termfit wrote; anybody else's is just another column."""
+    given = table.text("status")
+    sound = each_distinct(given, lambda text: text.lower() == OK, bool)
+    if not sound.any():
+        columns["given_status"] = given
+        return reason
+    earlier = each_distinct(given, lambda text: text.replace(FAULT_PREFIX, "marked as bad: "))
+    return np.where(sound | (given == ""), reason, earlier)

@@ -1,0 +1,49 @@
+"""The UK Debt Management Office's gilt reference prices. Only the name gives coupon and kind."""
+
+import pandas as pd
+
+from termfit.cashflows.quote_table import OK
+from termfit.cashflows.quotes import WHEN_ISSUED
+from termfit.io.files.sheet import Sheet
+from termfit.io.layouts.bond_table import leave_out
+from termfit.io.layouts.layout import Layout
+
+
+def _is_dmo(sheet: Sheet) -> bool:
+    headers = ("ISIN Code", "Redemption Date", "Close of Business Date", "Clean Price")
+    return sheet.has(*headers) and (sheet.has("Gilt Name") or sheet.has("Instrument Name"))
+
+
+def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
+    name = quotes["name"].astype("category").str
+    quotes = leave_out(quotes, name.contains(r"\d{4} ?[-/] ?\d\d(?:\d\d)?$"), "callable")
+    # An undated gilt is shown with a redemption date, but has no year in its name.
+    quotes = leave_out(quotes, ~name.contains(r"(?:19|20|21)\d\d") & (name.len() > 0), "undated")
+    if "yield_pct" in quotes:
+        par = (quotes["clean_price"] == 100) & (quotes["yield_pct"] == 0)
+        quotes = leave_out(quotes, par, "placeholder price before redemption")
+    quotes = leave_out(quotes, _unmarked_reopenings(quotes), WHEN_ISSUED)
+    return quotes.assign(green=quotes.get("green", False))
+
+
+def _unmarked_reopenings(quotes: pd.DataFrame) -> pd.Series:
+    """Find a gilt's second line of a day: more of it, trading for the auction under another ISIN.
+
+    That line has a shortened name, is listed for days only, and accrues to a later settlement.
+    """
+    terms = ["date", "coupon", "maturity"]
+    lines = quotes[quotes["status"] == OK].dropna(subset=terms)
+    lines = lines.assign(days=-lines.groupby("id")["date"].transform("size"))
+    lines = lines[lines.duplicated(terms, keep=False)]
+    lines = lines.assign(short=~lines["name"].str.contains("%"), later=lines.get("accrued", 0))
+    parent = lines.sort_values(["short", "days", "later"]).groupby(terms)["id"].transform("first")
+    return (lines["id"] != parent.sort_index()).reindex(quotes.index, fill_value=False)
+
+
+DMO = Layout(
+    name="DMO gilt reference prices",
+    signature=_is_dmo,
+    market="gilt",
+    date_order="dmy",
+    refine=_refine,
+)

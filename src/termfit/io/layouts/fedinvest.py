@@ -1,0 +1,79 @@
+"""The US Treasury's FedInvest prices, which come without a header or a date."""
+
+import numpy as np
+import pandas as pd
+
+from termfit.errors import warn
+from termfit.io.cells.names import TREASURY_CUSIP
+from termfit.io.files.sheet import Sheet
+from termfit.io.layouts.bond_table import leave_out
+from termfit.io.layouts.layout import Layout
+
+_HEADERS = ("CUSIP", "Security Type", "Rate", "Maturity Date", "Call Date", "Buy", "Sell")
+_END_OF_DAY = "End of Day"
+_PRICES = ["ask", "bid", "clean_price"]
+
+
+def _name_columns(sheet: Sheet) -> Sheet | None:
+    for at, row in enumerate(sheet.top):
+        if any(cell.lower() == "cusip" for cell in row):
+            break
+        margin = next((place for place, cell in enumerate(row) if cell), 0)
+        cells = row[margin:]
+        if len(cells) >= 8 and cells[1].upper().startswith(("MARKET BASED", "TIPS")):
+            cusip = TREASURY_CUSIP.fullmatch(cells[0].upper())
+            headers = (*[""] * margin, *_HEADERS, _END_OF_DAY)
+            return sheet.under(headers, titles=at, start=at) if cusip else None
+    return None
+
+
+def _is_fedinvest(sheet: Sheet) -> bool:
+    prices = sheet.has("Buy", "Sell") or sheet.has("Buy Price", "Sell Price")
+    return prices and sheet.has("CUSIP", "Security Type", "Rate")
+
+
+def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
+    """Use the end-of-day price, or on a day that has none yet, the buy and sell prices."""
+    prices = quotes.reindex(columns=_PRICES)
+    ask, bid, close = (prices[name].mask(prices[name] == 0) for name in _PRICES)
+    closed = close.notna().groupby(quotes["date"], dropna=False).transform("any")
+    clean = close.where(closed, ((bid + ask) / 2).fillna(bid).fillna(ask))
+    quotes = quotes.drop(columns=["bid", "ask"]).assign(clean_price=clean)
+    if not closed.all():
+        spread = ~closed & (bid <= ask)
+        same_day = quotes["date"].where(~closed & (quotes["kind"] == "bill"))
+        quotes = quotes.assign(bid=bid.where(spread), ask=ask.where(spread), settlement=same_day)
+        quotes.attrs["notes"] = [
+            "End-of-day prices are not filled in, so the middle of buy and sell is used, or sell "
+            "alone. Bills at those prices settle the same day."
+        ]
+    _check_date(quotes)
+    return leave_out(quotes, clean.isna() & (quotes["fault"] == ""), "no price published")
+
+
+def _check_date(quotes: pd.DataFrame) -> None:
+    """Bills mature every week, so a whole list of them dates the file to within days."""
+    bills = quotes[quotes["kind"] == "bill"]
+    wait = (bills["maturity"] - bills["date"]).min()
+    if len(bills) >= 20 and wait > np.timedelta64(10, "D"):
+        warn(
+            f"{quotes['source'].iloc[0]}: its first bill matures {wait.days} days after the price "
+            "date, though one matures every week. Check the date."
+        )
+
+
+FEDINVEST = Layout(
+    name="FedInvest Treasury prices",
+    signature=_is_fedinvest,
+    columns={
+        "Rate": "coupon",
+        **dict.fromkeys(("Buy", "Buy Price"), "ask"),
+        **dict.fromkeys(("Sell", "Sell Price"), "bid"),
+        **dict.fromkeys((_END_OF_DAY, "End of Day Price", "EOD Price", "EOD"), "clean_price"),
+    },
+    market="ust",
+    date_order="mdy",
+    rate_unit="decimal",
+    refine=_refine,
+    name_columns=_name_columns,
+)

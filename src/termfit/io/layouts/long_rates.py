@@ -1,0 +1,95 @@
+"""Rates with a row each: deposits, FRAs, futures and swaps, or zero or par yields by tenor."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key, tenor_in
+from termfit.io.cells.text import each_distinct
+from termfit.io.files.sheet import Sheet
+from termfit.io.hints import INSTRUMENTS
+from termfit.io.layouts.layout import Layout
+from termfit.io.layouts.rate_table import instrument_of, rate_frame, rates_in_percent
+from termfit.io.table import Table
+
+_RATES = ("rate_pct", "zero", "par", "swap")
+_BOND_COLUMNS = {"coupon", "clean_price", "dirty_price", "discount_rate_pct"}
+_SYNONYMS = {"depo": "deposit", "cash": "deposit", "fut": "future", "irs": "swap", "spot": "zero"}
+_INDEX_MARKETS = {"eur": "eonia|estr|euribor", "usd": "sofr", "gbp": "sonia", "jpy": "tona"}
+
+
+def _instrument(text: str) -> str:
+    word = re.split(r"[\W_]", text.lower())[0]
+    word = word if word in INSTRUMENTS else word.removesuffix("s")
+    return word if word in INSTRUMENTS else _SYNONYMS.get(word, "")
+
+
+def _is_long(sheet: Sheet) -> bool:
+    keys = [header_key(label) for label in sheet.labels]
+    columns = [RATE_HEADERS.get(key) for key in keys]
+    if "end" not in columns:
+        return False
+    if "instrument" in columns:
+        at = columns.index("instrument")
+        if any(_instrument(row[at]) not in ("", "zero") for row in sheet.top):
+            return True
+    others = {COMMON_HEADERS.get(key) for key, own in zip(keys, columns, strict=True) if not own}
+    if {"zero", "par", "swap"} & {*columns}:
+        return "coupon" not in others
+    bonds = others & {*_BOND_COLUMNS, "bid", "name", "id", "price"}
+    return "rate_pct" in columns and not bonds - (
+        {"price", "id", "name"} if "instrument" in columns else set()
+    )
+
+
+def _read(table: Table) -> pd.DataFrame:
+    present = [column for column in _RATES if column in table]
+    rate = (
+        table.hints.instrument if table.hints.instrument in present else next(iter(present), None)
+    )
+    columns: dict[str, Any] = {"index": table.text("index")}
+    if "instrument" in table:
+        columns["instrument"] = each_distinct(table.text("instrument"), _instrument)
+        choices = ", ".join(INSTRUMENTS)
+        table.refuse_unread("instrument", columns["instrument"] == "", f"one of {choices}")
+        table.fault(columns["instrument"] == "", "the instrument is missing; fill it in")
+    else:
+        columns["instrument"] = instrument_of(table) if rate in ("rate_pct", None) else rate
+    if rate:
+        columns["rate_pct"] = rates_in_percent(table, [rate])[:, 0]
+    if "price" in table:
+        columns["price"] = table.numbers("price")
+    unquoted = np.isnan(columns.get("rate_pct", np.nan)) & np.isnan(columns.get("price", np.nan))
+    table.fault(np.broadcast_to(unquoted, len(table)), "it has no rate or price; fill one in")
+    columns |= {name: _times(table, name) for name in ("start", "end") if name in table}
+    table.fault(columns["end"] == "", "the end is missing; give a date or a tenor such as 3M")
+    indexes = " ".join(set(columns["index"])).lower()
+    markets = [name for name, signs in _INDEX_MARKETS.items() if re.search(signs, indexes)]
+    if "market" in table:
+        columns["market"] = each_distinct(table.text("market"), str.lower)
+    elif len(markets) == 1:
+        columns["market"] = markets[0]
+    if "status" in table and "ok" in table.text("status"):
+        columns["status"] = table.text("status")
+    extras = table.cells.keys() - {*columns, *_RATES, "date", "status"}
+    return rate_frame(table, columns | {n: table.as_found(n) for n in table.cells if n in extras})
+
+
+def _times(table: Table, column: str) -> Any:
+    """Write dates as ISO, tenors as 3M and years with a point. Other text, such as T+2, stays."""
+    days, years = table.dates(column, required=False), table.numbers(column, required=False)
+    text = each_distinct(table.text(column), lambda word: tenor_in(word) or word)
+    text = np.where(np.isnan(years), text, np.char.mod("%.10g", years).astype(object))
+    return np.where(np.isnat(days), text, days.astype(str).astype(object))
+
+
+LONG_RATES = Layout(name="a table of rates", signature=_is_long, columns=RATE_HEADERS, read=_read)
+TWO_CURVE_QUOTES = replace(
+    LONG_RATES,
+    name="money-market quotes by curve",
+    signature=("curve", "instrument", "start", "tenor_or_end", "rate"),
+    rate_unit="decimal",
+)

@@ -1,0 +1,115 @@
+"""A row per rate: what the long and the wide layouts share."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.arrays import Floats
+from termfit.cashflows.quote_table import OK
+from termfit.errors import InputError
+from termfit.io.hints import option
+from termfit.io.table import Table
+
+RATES_COLUMNS = ["instrument", "start", "end", "rate_pct", "price", "index", "status"]
+
+_WORDS = {
+    "forward": r"forwards?|fwds?",
+    "zero": r"zeros?|spot|nullkupon",
+    "par": r"par|cmt|constant maturity",
+    "ois": "ois",
+    "swap": r"swaps?|irs",
+}
+# Rates in percent have seldom all been under this, and rates as decimals have seldom been above.
+_DOUBTFUL_RATE = 0.25
+
+
+def described_as(*texts: str) -> str | None:
+    """Return the kind of rate that the first of these titles to name one names."""
+    for text in texts:
+        words = re.sub(r"[\W_0-9]+", " ", text.lower())
+        found = [kind for kind, signs in _WORDS.items() if re.search(rf"\b(?:{signs})\b", words)]
+        if len(set(found) - {"ois", "swap"}) > 1:
+            continue
+        if found:
+            return found[0]
+    return None
+
+
+def instrument_of(table: Table) -> str:
+    """Return what a table of bare rates holds: by the option, its title or its name."""
+    if table.hints.instrument:
+        return table.hints.instrument
+    kind = described_as(table.sheets[0].name, table.title, PurePath(table.source).name)
+    if kind == "forward":
+        raise InputError(
+            f"{table.source} holds instantaneous forward rates, which are a curve and not quotes. "
+            "Read it with termfit.read_curves, or use the publisher's spot rates."
+        )
+    if not kind:
+        raise InputError(
+            f"{table.source} does not say what its rates are. Give "
+            f"{option('instrument', 'zero, par, swap or ois')}. If they are the yields of bonds, "
+            "add a coupon column."
+        )
+    table.notes.append(
+        f"Its title or name shows {kind} rates; if not, give {option('instrument')}."
+    )
+    return kind
+
+
+def rates_in_percent(table: Table, columns: list[str]) -> Floats:
+    """Return a column of rates for each of `columns`, or stop if their unit is in doubt."""
+    table.settle_decimal_mark(columns)
+    rates = np.column_stack([table.numbers(column) for column in columns])
+    stated = [bool(re.search("%|pct|percent|prozent", table.headers[c].lower())) for c in columns]
+    bare = ~np.column_stack([table.has_percent_sign(c) for c in columns]) & ~np.array(stated)
+    sizes = np.abs(rates[bare & np.isfinite(rates) & (rates != 0)])
+    unit = table.hints.rate_unit or ("percent" if "percent" in table.title.lower() else None)
+    if unit is None and len(sizes) and sizes.max() < _DOUBTFUL_RATE:
+        raise InputError(
+            f"{table.source}: every rate is under {_DOUBTFUL_RATE}, so they may be decimals or in "
+            f"percent. Give {option('rate_unit', 'decimal or percent')}."
+        )
+    if unit == "decimal" and len(sizes) and np.mean(sizes < 1) >= 0.9:
+        table.notes.append("The rates are taken as decimals: 0.0125 is 1.25%.")
+        return np.where(bare, (100 * rates).round(12), rates)
+    return rates
+
+
+def rate_frame(table: Table, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Return the table's rows under the columns that every rate table has."""
+    dated = {"date": table.dates("date")} if "date" in table else {}
+    if dated:
+        table.fault(np.isnat(dated["date"]), "the date is missing; fill it in")
+    blank = {**dict.fromkeys(RATES_COLUMNS, ""), "rate_pct": np.nan, "price": np.nan, "status": OK}
+    return table.frame({**dated, **blank, **columns})
+
+
+def unstack_rates(table: Table, series: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
+    """Make a row of each rate in a table with a column per instrument and tenor."""
+    dated = rate_frame(table, {})
+    before = table.faults.copy()
+    rates = rates_in_percent(table, list(series))
+    # One bad cell costs its own rate only, not its whole day.
+    bad = (table.faults != before)[:, None] & np.isnan(rates)
+    bad &= np.column_stack([table.text(c) != "" for c in series]) if bad.any() else False
+    row, column = np.nonzero(np.isfinite(rates) | bad)
+    if not len(row):
+        raise InputError(f"{table.source} has tenors but no rates. Download it again.")
+    if empty := len(table) - len(np.unique(row)):
+        table.notes.append(f"{empty} of its {len(table)} rows have no rates.")
+    instruments, ends = np.array(list(series.values()), dtype=object).T
+    return (
+        dated.take(row)
+        .reset_index(drop=True)
+        .assign(
+            instrument=instruments[column],
+            end=ends[column],
+            rate_pct=rates[row, column],
+            fault=np.where(bad[row, column], table.faults[row], before[row]),
+        )
+    )

@@ -1,0 +1,30 @@
+"""Tradeweb FTSE closing prices, for gilts and for euro government bonds."""
+
+import pandas as pd
+
+from termfit.io.layouts.bond_table import leave_out
+from termfit.io.layouts.layout import Layout
+
+
+def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
+    # Every euro row is typed Conventional. A coupon of zero is N/A in the column and absent from
+    # the name, and only a bill lacks a dirty price as well.
+    zero = quotes["coupon"].isna() & quotes["name"].str.fullmatch(r"\S+ \d\d/\d\d")
+    bill = zero & quotes["dirty_price"].isna() & quotes["clean_price"].notna()
+    quotes = quotes.assign(
+        coupon=quotes["coupon"].mask(zero, 0.0), kind=quotes["kind"].mask(bill, "bill")
+    )
+    unpriced = quotes[["clean_price", "dirty_price"]].isna().all(axis=1) & (quotes["fault"] == "")
+    return leave_out(quotes, unpriced, "no price published")
+
+
+TRADEWEB = Layout(
+    name="Tradeweb FTSE closing prices",
+    signature=(
+        *("Gilt Name", "Close of Business Date", "ISIN", "Type", "Coupon", "Maturity"),
+        *("Clean Price", "Dirty Price"),
+    ),
+    market="gilt",
+    issuer="GB",
+    refine=_refine,
+)

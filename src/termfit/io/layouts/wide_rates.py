@@ -1,0 +1,71 @@
+"""Rates with a row per date and a column per tenor, as central banks publish them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from termfit.io.cells.headers import COMMON_HEADERS, header_key, tenor_in
+from termfit.io.cells.numbers import parse_number
+from termfit.io.layouts.layout import Layout
+from termfit.io.layouts.rate_table import described_as, instrument_of, unstack_rates
+from termfit.io.table import Table
+
+# The Bank of England heads its column of dates with the unit of the tenors beside it.
+DATE_HEADERS = {"months": "date", "years": "date"}
+_CODES = {
+    r"sveny([0-9]{2})": "zero",
+    r"svenpy([0-9]{2})": "par",
+    r"sr_([0-9ym]+)": "zero",
+    r"py_([0-9ym]+)": "par",
+}
+
+
+def series_in(labels: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """Find the headers that name a tenor. Give each its instrument, or ``""``, and its tenor."""
+    keys = [header_key(label) for label in labels if label]
+    dated = any(key in DATE_HEADERS or COMMON_HEADERS.get(key) == "date" for key in keys)
+    numbers = {label: parse_number(label.replace(",", ".")) for label in labels}
+    numbers = {label: number for label, number in numbers.items() if number > 0}
+    if dated and len(numbers) > 1 and (np.diff(list(numbers.values())) > 0).all():
+        months = "months" in keys
+        return {
+            label: ("", f"{round(number)}M" if months else f"{number:.10g}")
+            for label, number in numbers.items()
+        }
+    found = {label: series for label in labels if (series := _series(label))}
+    return found if len(found) >= 3 - dated else {}
+
+
+def _series(label: str) -> tuple[str, str] | None:
+    for code, instrument in _CODES.items():
+        if found := re.fullmatch(code, label.lower()):
+            tenor = tenor_in(found[1] + "y" * found[1].isdigit())
+            return (instrument, tenor) if tenor else None
+    if tenor := tenor_in(label):
+        return "", tenor
+    words = re.split(r"[ _]", label)
+    for kind, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
+        if (instrument := described_as(kind)) and (tenor := tenor_in(" ".join(rest))):
+            return None if instrument == "forward" else (instrument, tenor)
+    return None
+
+
+def _read(table: Table) -> pd.DataFrame:
+    series = series_in(table.sheets[0].labels)
+    kinds = {instrument for instrument, _ in series.values()}
+    if {"zero", "par"} <= kinds:
+        kept = table.hints.instrument or "zero"
+        table.notes.append(f"It has both zero and par rates; the {kept} rates are read.")
+        series = {label: found for label, found in series.items() if found[0] == kept} or series
+    default = instrument_of(table) if "" in kinds else ""
+    return unstack_rates(table, {k: (kind or default, end) for k, (kind, end) in series.items()})
+
+
+WIDE_RATES = Layout(
+    name="a table of rates by date and tenor",
+    signature=lambda sheet: bool(series_in(sheet.labels)),
+    columns=DATE_HEADERS,
+    read=_read,
+)

@@ -1,0 +1,198 @@
+"""From price files to a table of quotes."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.cashflows.daily import quotes_on
+from termfit.cashflows.quote_checks import QUOTE_COLUMNS, check_columns
+from termfit.cashflows.quote_table import OK, QuoteTable
+from termfit.cashflows.quotes import price_quotes
+from termfit.conventions.dates import DateLike, as_date
+from termfit.conventions.markets import Market
+from termfit.errors import InputError, listing
+from termfit.io.files.opening import Readable, several
+from termfit.io.hints import Hints, option
+from termfit.io.issuers import choose_issuer
+from termfit.io.layouts import LAYOUTS
+from termfit.io.layouts.layout import Layout
+from termfit.io.recognition import recognise, supply_date
+from termfit.io.reference import with_reference
+
+LATEST = "latest"
+
+
+def read_quotes(
+    source: Readable | Iterable[Readable],
+    market: str | Market | None = None,
+    *,
+    date: DateLike | None = None,
+    reference: Readable | Iterable[Readable] | None = None,
+    issuer: str | None = None,
+    strict: bool | None = None,
+    layout: Layout | None = None,
+    sheet: str | int | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    price: str | None = None,
+    rate_unit: str | None = None,
+    instrument: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read bond prices or rates as they were downloaded or saved.
+
+    The result has a row per bond and date, with prices per 100, ``coupon`` and ``yield_pct`` in
+    percent, and a ``status`` that is ``ok`` or why the row is left out. A table of rates has
+    ``instrument``, ``start``, ``end``, ``rate_pct`` and ``price`` instead. ``attrs["notes"]`` says
+    what each file was taken to be and what was assumed. Most files need no option.
+
+    Args:
+        source: A path, ``-`` for standard input, an open file, a DataFrame, or a list of them.
+        market: A preset's name, a TOML file or a `Market`, if the layout or the ISINs do not tell.
+        date: Keep this date only, or the ``latest``. It also dates a file that has no date.
+        reference: Files of issue dates, first coupons and amounts.
+        issuer: Whose bonds to take from a mixed file: ``AT``, ``Austria``, ``DE,NL`` or ``all``.
+        strict: Whether a bad row stops the call. By default it does if over 5% of rows are bad.
+        layout: A `Layout` of your own, in place of the built-in ones.
+        sheet: A workbook's sheet, by name or by number from 1.
+        columns: The header of each column that is not recognised: ``{"coupon": "Zins"}``.
+        date_order: ``dmy``, ``mdy`` or ``ymd``.
+        decimal: The decimal mark, ``.`` or ``,``.
+        price: Whether the prices are ``clean`` or ``dirty``.
+        rate_unit: ``decimal`` if coupons, yields or rates give 4.25% as 0.0425, or ``percent``.
+        instrument: What a table of bare rates holds, such as ``zero``, ``par`` or ``swap``.
+        encoding: For text that is not Unicode or Windows' Western code page.
+
+    >>> import io
+    >>> file = io.StringIO("Name;Kurs\\nDBR 2.5 08/15/46;89,17\\nDBRI 0.1 04/15/46;77,99")
+    >>> read_quotes(file, date="2025-08-21")[["coupon", "maturity", "accrued", "status"]]
+       coupon   maturity   accrued        status
+    0     2.5 2046-08-15  0.068493            ok
+    1     0.1 2046-04-15       NaN  index-linked
+    """
+    hints = Hints(
+        sheet=None if sheet is None else str(sheet),
+        encoding=encoding,
+        columns=columns or {},
+        date_order=date_order,
+        decimal=decimal,
+        price=price,
+        rate_unit=rate_unit,
+        instrument=instrument,
+    )
+    day = None if date is None or str(date) == LATEST else as_date(date)
+    sources = several(source)
+    files = [
+        _read_file(one, layout, hints, day, market, issuer, len(sources) == 1) for one in sources
+    ]
+    quotes, conventions, notes = _joined(files)
+    if date is not None:
+        quotes = quotes_on(quotes, day).reset_index(drop=True)
+    if _are_rates(quotes):
+        return _checked_rates(quotes, notes, strict)
+    if reference is not None:
+        reference_hints = Hints(encoding=encoding, date_order=date_order)
+        quotes, more = with_reference(quotes, reference, reference_hints, strict)
+        notes += more
+    quotes = _without_repeats(quotes)
+    quotes.attrs = {"notes": notes}
+    return price_quotes(quotes, conventions, strict=strict)
+
+
+def _are_rates(quotes: pd.DataFrame) -> bool:
+    return "instrument" in quotes and "end" in quotes and "maturity" not in quotes
+
+
+def _read_file(
+    source: Readable,
+    own: Layout | None,
+    hints: Hints,
+    day: dt.date | None,
+    market: Any,
+    issuer: str | None,
+    alone: bool,
+) -> tuple[pd.DataFrame, Any, list[str]]:
+    layout, table = recognise(source, [own] if own else LAYOUTS, hints)
+    supply_date(table, day, alone=alone)
+    quotes = layout.read(table)
+    if not _are_rates(quotes):
+        check_columns(quotes)
+    if layout.refine:
+        quotes = layout.refine(quotes)
+    notes = [*table.notes, *quotes.attrs.pop("notes", ())]
+    if _are_rates(quotes):
+        market = market or layout.market or next(iter(quotes.get("market", ())), None)
+        quotes = quotes.assign(market=getattr(market, "name", str(market))) if market else quotes
+    else:
+        quotes, market, choice = choose_issuer(quotes, layout, market, issuer)
+        notes += [choice] * bool(choice)
+        if market is None:
+            raise InputError(
+                f"{table.source} does not show its market. Give "
+                f"{option('market', 'gilt, bund, ust or a TOML file')}."
+            )
+    return quotes, market, [_summary(table.source, layout, quotes, market), *notes]
+
+
+def _summary(source: str, layout: Layout, quotes: pd.DataFrame, market: Any) -> str:
+    """Say in one line what a file was taken to be."""
+    facts = [f"{source}: read as {layout.name}"]
+    if market:
+        facts.append(f"market {getattr(market, 'name', market)}")
+    have = (name for name in QUOTE_COLUMNS if name in quotes and quotes[name].notna().any())
+    if quote := next(have, None):
+        kinds = {"bid": "clean bid and ask price", "yield_pct": "yield"}
+        facts.append(kinds.get(quote, quote.removesuffix("_pct").replace("_", " ")) + "s")
+    rows = f"{len(quotes):,} rows"
+    if "date" in quotes and (count := quotes["date"].nunique()):
+        first, last = quotes["date"].min().date(), quotes["date"].max().date()
+        rows += f" on {last}" if count == 1 else f" on {count} dates from {first} to {last}"
+    return f"{', '.join(facts)}; {rows}."
+
+
+def _joined(
+    files: list[tuple[pd.DataFrame, Any, list[str]]],
+) -> tuple[pd.DataFrame, Any, list[str]]:
+    frames, markets, notes = zip(*files, strict=True)
+    kinds = {
+        (_are_rates(frame), market): frame["source"].iloc[0]
+        for frame, market in zip(frames, markets, strict=True)
+    }
+    if len(kinds) > 1:
+        raise InputError(
+            f"{listing(kinds.values())} are not of one market, or mix bonds with rates. "
+            "Read them apart."
+        )
+    quotes = pd.concat(frames, ignore_index=True)
+    if "green" in quotes:
+        quotes["green"] = quotes["green"].isin([True])
+    return quotes, markets[0], list(dict.fromkeys(note for some in notes for note in some))
+
+
+def _without_repeats(quotes: pd.DataFrame) -> pd.DataFrame:
+    """A bond counts once a day. Files may overlap, but not contradict each other."""
+    if "id" not in quotes:
+        return quotes
+    bond = [name for name in ("date", "settlement", "id", "coupon", "maturity") if name in quotes]
+    rows = quotes[(quotes["status"] == OK) & (quotes["fault"] == "") & (quotes["id"] != "")]
+    rows = rows[rows.duplicated(bond, keep=False)]
+    repeats = rows.duplicated([*bond, *(name for name in QUOTE_COLUMNS if name in rows)])
+    rivals = rows[~repeats].duplicated(bond, keep=False)
+    quotes.loc[rows.index[repeats], "status"] = "repeats an earlier row"
+    quotes.loc[rivals.index[rivals], "fault"] = "the bond has two prices that day; remove one"
+    return quotes
+
+
+def _checked_rates(rates: pd.DataFrame, notes: list[str], strict: bool | None) -> pd.DataFrame:
+    account = QuoteTable(rates)
+    quote = [name for name in ("date", "instrument", "index", "start", "end") if name in rates]
+    repeats = np.asarray(rates.duplicated([*quote, "rate_pct", "price"]))
+    account.leave_out(repeats, "repeats an earlier row")
+    account.report_faults(strict)
+    rates = rates.drop(columns="fault").assign(status=account.status)
+    rates.attrs = {"notes": notes}
+    return rates

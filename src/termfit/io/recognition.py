@@ -1,0 +1,143 @@
+"""Find the header, the layout, the sheets and the date of a file."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from termfit.errors import InputError, listing, warn
+from termfit.io.cells.dates import dates_in, looks_like_date, order_evidence, parse_dates
+from termfit.io.cells.headers import RATE_HEADERS, header_key
+from termfit.io.columns import chosen_places
+from termfit.io.date_order import date_order
+from termfit.io.files.opening import Readable, open_sheets
+from termfit.io.files.sheet import Sheet
+from termfit.io.hints import Hints, option
+from termfit.io.layouts.h15 import h15_series
+from termfit.io.layouts.layout import Layout
+from termfit.io.layouts.rate_table import described_as
+from termfit.io.layouts.wide_rates import series_in
+from termfit.io.table import Table
+
+
+def recognise(source: Readable, layouts: Sequence[Layout], hints: Hints) -> tuple[Layout, Table]:
+    """Return the first of `layouts` that the file is in, and its table."""
+    known = {key for layout in layouts for key in layout.known_headers} | {*RATE_HEADERS}
+    known |= {header_key(str(name)) for pair in hints.columns.items() for name in pair}
+    sheets = [_headed(s, layouts, known) for s in open_sheets(source, hints.sheet, hints.encoding)]
+    found = [(sheet, layout) for sheet in sheets if (layout := _layout_of(sheet, layouts, hints))]
+    if not found:
+        widest = max(sheets, key=lambda sheet: sheet.cells.size)
+        wanted = layouts[0].name if len(layouts) == 1 else "a table of prices or rates"
+        raise InputError(
+            f"{widest.source} is not recognised as {wanted}. Its columns seem to be: "
+            f"{listing((label[:40] for label in widest.labels if label), 12)}. Name them coupon, "
+            f"maturity and clean_price, or give {option('columns', 'coupon=HEADER,...')}."
+        )
+    used, layout = _sheets_to_read(found)
+    hints = replace(hints, rate_unit=hints.rate_unit or layout.rate_unit)
+    table = Table(used, layout.known_headers, hints, layout.date_order)
+    if others := [sheet.name for sheet in sheets if sheet not in used]:
+        table.notes.append(f"Sheets not read: {listing(others)}.")
+    if "date" not in table and all(looks_like_date(sheet.name) for sheet in used):
+        names = np.array([sheet.name for sheet in used], dtype=object)
+        order = hints.date_order or date_order(table.source, {"date": names}, None, None)
+        table.cells["date"] = parse_dates(names, order).astype(object)[table.sheet_of_row]
+        table.notes.append("The dates are the names of the sheets.")
+    return layout, table
+
+
+def supply_date(table: Table, given: dt.date | None, *, alone: bool) -> None:
+    """Date a table that has no dates: as `given`, or from its title or its file's name.
+
+    Among several files, each one's own date comes first, and `given` then selects.
+    """
+    if "date" in table or "settlement" in table:
+        return
+    places = {"its title": table.title, "the file's name": PurePath(table.source).name}
+    shown = {place: day for place, text in places.items() if (day := _one_date(text, table.hints))}
+    if given and (alone or not shown):
+        day, origin = given, option("date")
+        if shown and given not in shown.values():
+            place, other = next(iter(shown.items()))
+            warn(f"{table.source}: {place} shows {other}, but {given} was given and is used.")
+    elif len(set(shown.values())) > 1:
+        both = " and ".join(f"{place} shows {day}" for place, day in shown.items())
+        raise InputError(f"{table.source} has no date column; {both}. Give {option('date')}.")
+    elif shown:
+        origin, day = shown.popitem()
+    else:
+        return
+    table.cells["date"] = np.full(len(table), day, dtype=object)
+    table.notes.append(f"It has no date column; the date is {day}, from {origin}.")
+
+
+def with_header(sheet: Sheet, known: Collection[str]) -> Sheet:
+    """Take as the header the row with most `known` headers and tenors."""
+
+    def score(row: list[str]) -> int:
+        named = {key for cell in row if cell and (key := header_key(cell)) in known}
+        return len(named) + len(series_in(row)) + len(h15_series(row))
+
+    sheet = sheet.under_best_header(score)
+    # The Bank of England gives its tenors in months, and under them again in years.
+    if sheet.top and header_key(sheet.top[0][0]) == "years":
+        sheet = replace(sheet, cells=sheet.cells[1:], first_row=sheet.first_row + 1)
+    # pandas writes no header over an index of dates.
+    if (
+        not sheet.labels[0]
+        and sheet.top
+        and looks_like_date(sheet.top[0][0])
+        and series_in(sheet.labels)
+    ):
+        sheet = replace(sheet, headers=("date", *sheet.headers[1:]))
+    return sheet
+
+
+def _headed(sheet: Sheet, layouts: Sequence[Layout], known: Collection[str]) -> Sheet:
+    for layout in layouts:
+        if layout.name_columns and (named := layout.name_columns(sheet)):
+            return named
+    return with_header(sheet, known)
+
+
+def _layout_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Layout | None:
+    try:
+        chosen = {at: name for name, at in chosen_places(sheet, hints.columns).items()}
+    except InputError:
+        if sheet.name and not hints.sheet:
+            return None
+        raise
+    labels = (chosen.get(at, label) for at, label in enumerate(sheet.labels))
+    renamed = replace(sheet, headers=tuple(labels))
+    return next((x for x in layouts if x.recognises(sheet) or x.recognises(renamed)), None)
+
+
+def _sheets_to_read(found: list[tuple[Sheet, Layout]]) -> tuple[list[Sheet], Layout]:
+    """Join sheets that are days or pages of one list. Between other tables, the user chooses."""
+    found = [pair for pair in found if len(pair[0].cells)] or found
+    if spot := [pair for pair in found if described_as(pair[0].name) == "zero"]:
+        # A central bank's workbook shows one curve in several ways; the longest has most.
+        found = [pair for pair in spot if "short" not in pair[0].name.lower()] or spot
+    if days := [pair for pair in found if looks_like_date(pair[0].name)]:
+        found = days if len(days) > 1 else found
+    sheets, layout = [sheet for sheet, _ in found], found[0][1]
+    one_list = all(other is layout for _, other in found) and (layout.market or len(days) > 1)
+    if len(sheets) > 1 and not one_list:
+        raise InputError(
+            f"{sheets[0].source} has tables on several sheets: "
+            f"{listing((sheet.name for sheet in sheets), 12)}. Choose one with {option('sheet')}."
+        )
+    return sheets, layout
+
+
+def _one_date(text: str, hints: Hints) -> dt.date | None:
+    written = dates_in(text)
+    evidence = order_evidence(written)
+    if not hints.date_order and any("." not in date for date in evidence["either"]):
+        return None
+    days = parse_dates(written, hints.date_order or ("mdy" if evidence["mdy"] else "dmy"))
+    distinct = np.unique(days[~np.isnat(days)]).tolist()
+    return distinct[0] if len(distinct) == 1 else None

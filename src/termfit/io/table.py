@@ -1,0 +1,202 @@
+"""The rows under a header, read as text, numbers and dates by rules that hold for the whole file."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from termfit.arrays import Days, Floats, Mask
+from termfit.errors import InputError, listing
+from termfit.io.cells.dates import FIRST_YEAR, clear_winner, parse_dates
+from termfit.io.cells.numbers import decimal_mark_of, parse_number
+from termfit.io.cells.text import as_text, each_distinct, is_missing
+from termfit.io.columns import column_places, sort_lines
+from termfit.io.date_order import date_order
+from termfit.io.files.sheet import Cells, Sheet
+from termfit.io.hints import Hints, option
+
+DATE_COLUMNS = ("date", "settlement", "maturity", "issue_date", "first_coupon", "call_date")
+PRICE_COLUMNS = ("clean_price", "dirty_price", "price", "bid", "ask")
+RATE_COLUMNS = ("coupon", "yield_pct", "discount_rate_pct", "rate_pct", "zero", "par", "swap")
+
+# How many years before the price date the century of a two-digit year starts.
+_YEARS_BACK = {"issue_date": 90, "first_coupon": 90}
+
+
+class Table:
+    """The data of one file, in columns under termfit's names.
+
+    Attributes:
+        cells: Each column's raw cells.
+        headers: Each column's header in the file.
+        faults: Why each row is bad input, with the remedy; else ``""``.
+        notes: What was assumed about the file.
+    """
+
+    def __init__(
+        self,
+        sheets: Sequence[Sheet],
+        known: Mapping[str, str],
+        hints: Hints,
+        usual_date_order: str | None = None,
+    ) -> None:
+        self.source, self.title, self.hints = sheets[0].source, sheets[0].title, hints
+        self.sheets = sheets
+        self.headers: dict[str, str] = {}
+        self.notes: list[str] = []
+        self._usual_date_order = usual_date_order
+        parts, remarks = zip(*(self._data_of(sheet, known) for sheet in sheets), strict=True)
+        self.cells: dict[str, Cells] = {
+            name: np.concatenate([p.get(name, np.full(len(p["row"]), "", object)) for p in parts])
+            for name in (*self.headers, "source", "row", "fault")
+        }
+        self._sources, self._rows = self.cells.pop("source"), self.cells.pop("row")
+        self.faults = self.cells.pop("fault")
+        self.sheet_of_row = np.repeat(np.arange(len(parts)), [len(part["row"]) for part in parts])
+        if not len(self):
+            raise InputError(f"{self.source} has a header and no rows. Download it again.")
+        if passed := sorted(set().union(*remarks)):
+            self.notes.append(f"Headings or footnotes, not data: row {listing(passed)}.")
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def text(self, column: str) -> NDArray[Any]:
+        """Return a column as trimmed text; ``""`` where it is blank or absent."""
+        if column not in self:
+            return np.full(len(self), "", dtype=object)
+        return each_distinct(self.cells[column], lambda c: "" if is_missing(c) else as_text(c))
+
+    def numbers(self, column: str, *, required: bool = True) -> Floats:
+        """Return a column as floats; NaN where it is blank. Other text is a fault if `required`."""
+        cells = self.cells[column]
+        if pd.api.types.infer_dtype(cells, skipna=False) in ("floating", "integer"):
+            return cells.astype(float)
+        mark, price = self._decimal_mark or self._own_mark(column), column in PRICE_COLUMNS
+        values = each_distinct(cells, lambda cell: parse_number(cell, mark, price=price), float)
+        if required:
+            self.refuse_unread(column, np.isnan(values), f"a number; write it like 101{mark}25")
+        return values
+
+    def percentages(self, column: str, unit: str | None) -> Floats:
+        """Return rates in percent. If `unit` is decimal, so is a column that is all under 1."""
+        values = self.numbers(column)
+        if unit != "decimal":
+            return values
+        bare = ~self.has_percent_sign(column)
+        sizes = np.abs(values[bare & (values != 0) & np.isfinite(values)])
+        # One slip must not change the unit of the whole column.
+        if not len(sizes) or np.mean(sizes < 1) < 0.9:
+            return values
+        return np.where(bare, (100 * values).round(12), values)
+
+    def has_percent_sign(self, column: str) -> Mask:
+        """Tell which cells state their unit."""
+        return each_distinct(self.cells[column], lambda c: isinstance(c, str) and "%" in c, bool)
+
+    def dates(self, column: str, *, required: bool = True) -> Days:
+        """Return a column as days; NaT where it is blank. Other text is a fault if `required`."""
+        days = parse_dates(self.cells[column], self.date_order, self.first_year(column))
+        if required:
+            expected = "a date; write it like 2016-06-30, not as a number of days or years"
+            self.refuse_unread(column, np.isnat(days), expected)
+        return days
+
+    def first_year(self, column: str) -> Any:
+        """Return where the century of two-digit years starts: 68 is 2068 for a maturity."""
+        base = next((name for name in ("date", "settlement") if name in self), column)
+        if column in ("date", base):
+            return FIRST_YEAR
+        days = parse_dates(self.cells[base], self.date_order)
+        years = np.where(np.isnat(days), 2000, days.astype("datetime64[Y]").astype(int) + 1970)
+        return years - _YEARS_BACK.get(column, 10)
+
+    def as_found(self, column: str) -> NDArray[Any]:
+        """Return one of the user's own columns: as numbers if it is all numbers, else as text."""
+        cells = self.cells[column]
+        kind = pd.api.types.infer_dtype(cells, skipna=False)
+        if kind in ("boolean", "floating"):
+            return cells.astype(bool if kind == "boolean" else float)
+        text = self.text(column)
+        coded = each_distinct(text, lambda word: word[:1] == "0" and word[1:2].isdigit(), bool)
+        mark = self._decimal_mark or "."
+        values = each_distinct(cells, lambda cell: parse_number(cell, mark), float)
+        return text if (coded | (np.isnan(values) & (text != ""))).any() else values
+
+    def fault(self, rows: Mask, problem: Any) -> None:
+        """Mark rows as bad input, unless they already are."""
+        self.faults = np.where(rows & (self.faults == ""), problem, self.faults)
+
+    def refuse_unread(self, column: str, unread: Mask, expected: str) -> None:
+        """Mark the `unread` cells that are not blank."""
+        rows = np.flatnonzero(unread & (self.faults == ""))
+        label = self.headers.get(column, column)
+        self.faults[rows] = each_distinct(
+            self.cells[column][rows],
+            lambda c: "" if is_missing(c) else f"{label} is {as_text(c)[:40]!r}, not {expected}",
+        )
+
+    def frame(self, columns: Mapping[str, Any]) -> pd.DataFrame:
+        """Return these columns with each row's ``fault``, ``source`` and ``row``."""
+        origin = {"fault": self.faults, "source": self._sources, "row": self._rows.astype(int)}
+        return pd.DataFrame({**columns, **origin})
+
+    def settle_decimal_mark(self, columns: Iterable[str]) -> None:
+        """Decide the decimal mark from these columns of prices or rates."""
+        vars(self)["_decimal_mark"] = self.hints.decimal or self._mark_in(columns, small=True)
+
+    @cached_property
+    def date_order(self) -> str:
+        """Whether dates such as 07/12/27 are ``dmy``, ``mdy`` or ``ymd``."""
+        columns = {n: self.cells[n] for n in (*DATE_COLUMNS, "start", "end") if n in self}
+        return self.hints.date_order or date_order(
+            self.source, columns, self.cells.get("name"), self._usual_date_order
+        )
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        small = (name for name in (*PRICE_COLUMNS, *RATE_COLUMNS, "accrued") if name in self)
+        return self.hints.decimal or self._mark_in(small, small=True)
+
+    def _own_mark(self, column: str) -> str:
+        return self._mark_in([column], small=False) or "."
+
+    def _mark_in(self, columns: Iterable[str], *, small: bool) -> str | None:
+        texts = {cell for name in columns for cell in self.cells[name] if isinstance(cell, str)}
+        if small and not any("," in text for text in texts):
+            return "." if any("." in text for text in texts) else None
+        shown = {text: decimal_mark_of(text, small=small) for text in sorted(texts)}
+        examples = {mark: text for text, mark in shown.items() if mark}
+        votes = Counter(mark for mark in shown.values() if mark not in ("", "?"))
+        if examples and not (mark := clear_winner(votes)):
+            raise InputError(
+                f"{self.source}: the decimal mark may be a point or a comma, as in "
+                f"{' and '.join(examples.values())}. Write the numbers one way, or give "
+                f"{option('decimal', '. or ,')}."
+            )
+        return mark if examples else None
+
+    def _data_of(self, sheet: Sheet, known: Mapping[str, str]) -> tuple[dict[str, Any], list[int]]:
+        places = column_places(sheet, known, self.hints.columns)
+        self.headers |= {name: sheet.labels[at] for name, at in places.items()}
+        data, remarks = sort_lines(sheet, places)
+        cells = sheet.cells[data]
+        # An unquoted comma in a name or a number shifts the rest of its line past the header.
+        beyond = [at for at, header in enumerate(sheet.headers) if header is None]
+        shifted = ~each_distinct(cells[:, beyond].ravel(), is_missing, bool)
+        shifted = shifted.reshape(len(cells), len(beyond)).any(axis=1)
+        problem = "it has more cells than the header; quote any that contain the separator"
+        place = f"{sheet.source}, sheet {sheet.name}" if len(self.sheets) > 1 else sheet.source
+        columns = {name: cells[:, at] for name, at in places.items()} | {
+            "source": np.full(len(cells), place, dtype=object),
+            "row": sheet.first_row + np.flatnonzero(data),
+            "fault": np.array(["", problem], dtype=object)[shifted.astype(int)],
+        }
+        return columns, (sheet.first_row + np.flatnonzero(remarks)).tolist()
