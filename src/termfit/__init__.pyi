@@ -32,4 +32,5 @@ from .instruments.money_market import Future as Future
 from .instruments.money_market import Swap as Swap
 from .io.curve_files import load_curve as load_curve
 from .io.layouts.layout import Layout as Layout
+from .io.official.curves import read_curves as read_curves
 from .io.quotes import read_quotes as read_quotes

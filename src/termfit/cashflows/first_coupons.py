@@ -1,6 +1,6 @@
 """What a publisher's accrued interest shows: the settlement lag, and first coupon periods."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,27 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from termfit.arrays import Days, Floats, Ints, Mask
+from termfit.cashflows.published import Published
 from termfit.conventions.dates import NO_DATE, days_between
 from termfit.instruments.coupons import CouponPosition
 
 # With fewer bonds on a day, a disagreement of most of them may still be chance.
 _QUORUM = 4
-
-
-@dataclass(frozen=True)
-class Published:
-    """A publisher's figures for some bonds, NaN where it gives none, and their rounding."""
-
-    accrued: Floats
-    accrued_tolerance: float
-    dirty_price: Floats
-    yields: Floats
-    yield_tolerance: float
-
-    def disagrees(self, position: CouponPosition, rows: Any = slice(None)) -> Mask:
-        """Tell where the bonds, which are `rows` of these figures, accrue something else."""
-        gap: Floats = position.accrued() - self.accrued[rows]
-        return np.abs(gap) > self.accrued_tolerance
 
 
 def on_disagreeing_days(position: CouponPosition, dates: Days, published: Published) -> Mask:

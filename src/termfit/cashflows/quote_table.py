@@ -50,7 +50,9 @@ class QuoteTable:
         if column not in self.frame:
             return np.full(len(self.frame), np.nan)
         values = pd.to_numeric(self.frame[column], errors="coerce").to_numpy(float, na_value=np.nan)
-        self._refuse_unread(column, ~np.isfinite(values), "a number; write it like 101.25")
+        numeric = self.frame[column].dtype.kind in "fiu"
+        unread = np.isinf(values) if numeric else ~np.isfinite(values)
+        self._refuse_unread(column, unread, "a number; write it like 101.25")
         return np.where(np.isfinite(values), values, np.nan)
 
     def dates(self, column: str) -> Days:
@@ -131,3 +133,17 @@ def printed_step(values: Floats) -> float:
         if np.abs(known - known.round(decimals)).max(initial=0) < 1e-9:
             return 10.0**-decimals
     return 1e-6
+
+
+def first_known(first: Floats, *others: Floats) -> Floats:
+    """Take each row's value from the first array that has one."""
+    for other in others:
+        first = np.where(np.isnan(first), other, first)
+    return first
+
+
+def scatter(values: Any, rows: Mask, elsewhere: Any) -> Any:
+    """Return `values` at the true places of `rows`, and `elsewhere` at the others."""
+    full = np.broadcast_to(elsewhere, rows.shape).copy()
+    full[rows] = values
+    return full

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from termfit.arrays import BP, Days, Floats, Mask
+from termfit.arrays import Days, Floats, Mask
 from termfit.cashflows import first_coupons
-from termfit.cashflows.first_coupons import Published
+from termfit.cashflows.published import Published, compare
 from termfit.cashflows.quote_checks import QUOTE_COLUMNS, check_columns, check_rows, check_units
-from termfit.cashflows.quote_table import QuoteTable, printed_step
+from termfit.cashflows.quote_table import QuoteTable, first_known, scatter
 from termfit.conventions import markets
 from termfit.conventions.markets import Market
-from termfit.errors import InputError, warn
+from termfit.errors import InputError
 from termfit.instruments.bill import bill_cashflows, price_from_discount_rate
 from termfit.instruments.bond import bond_names
 from termfit.instruments.cashflows import Cashflows
@@ -45,8 +45,8 @@ def price_quotes(
     table = QuoteTable(quotes)
     conventions = market_of(quotes, market)
     given = {column: table.numbers(column) for column in (*QUOTE_COLUMNS, "accrued")}
-    clean = _first_known(given["clean_price"], (given["bid"] + given["ask"]) / 2)
-    price = _first_known(clean, given["dirty_price"])
+    clean = first_known(given["clean_price"], (given["bid"] + given["ask"]) / 2)
+    price = first_known(clean, given["dirty_price"])
     rate_only = np.isnan(price) & np.isnan(given["yield_pct"])
     bill = (table.text("kind", "") == "bill") | (rate_only & ~np.isnan(given["discount_rate_pct"]))
     dates, terms = _terms(table, conventions, bill)
@@ -58,22 +58,22 @@ def price_quotes(
     table.fault(given["bid"] > given["ask"], "the bid is above the ask; swap or correct them")
     table.leave_out(terms.maturity <= terms.settlement, "redeemed by settlement")
     for problem, found in term_faults(terms.take(table.live)).items():
-        table.fault(_scatter(found, table.live, False), problem)
+        table.fault(scatter(found, table.live, False), problem)
 
     live = table.live
-    published = _published({name: values[live] for name, values in given.items()}, clean[live])
+    published = Published.of({name: values[live] for name, values in given.items()}, clean[live])
     position = terms.take(live)
     # A table that was priced before holds our own figures, which are no evidence.
     fresh = "published_accrued" not in quotes
     if fresh:
         position = _reconcile(table, position, dates[live], ids[live], published)
-    table.leave_out(_scatter(position.value_date > position.settlement, live, False), WHEN_ISSUED)
+    table.leave_out(scatter(position.value_date > position.settlement, live, False), WHEN_ISSUED)
     quoted = {name: values[live] for name, values in {**given, "clean_price": clean}.items()}
     figures = _figures(position, bill[live], quoted)
-    unpriced = _scatter(~np.isfinite(figures["modified_duration"]), live, False)
+    unpriced = scatter(~np.isfinite(figures["modified_duration"]), live, False)
     table.fault(unpriced, "no yield gives its price; correct the price")
     table.report_faults(strict)
-    _compare(table, live, figures, published, fresh)
+    compare(table, live, position, figures, published, fresh)
 
     columns = {"date": dates, "id": ids, "name": names, "coupon": terms.coupon}
     columns |= {
@@ -82,9 +82,9 @@ def price_quotes(
     }
     columns |= {"status": table.status, "note": table.row_notes, "market": conventions.name}
     rest = {**given, **vars(terms), "modified_duration": np.nan}
-    columns |= {name: _scatter(values, live, rest[name]) for name, values in figures.items()}
+    columns |= {name: scatter(values, live, rest[name]) for name, values in figures.items()}
     if fresh:
-        columns["published_accrued"] = _scatter(published.accrued, live, given["accrued"])
+        columns["published_accrued"] = scatter(published.accrued, live, given["accrued"])
         columns["published_yield_pct"] = np.where(np.isnan(price), np.nan, given["yield_pct"])
     result = quotes.drop(columns="fault", errors="ignore").assign(**columns)
     result = result[[*BONDS_COLUMNS, *(name for name in result if name not in BONDS_COLUMNS)]]
@@ -111,8 +111,8 @@ def quote_cashflows(position: CouponPosition, bill: Mask) -> tuple[Cashflows, Da
     if not bill.any():
         return flows, dates
     bills, _ = bill_cashflows(position.market, position.settlement[bill], position.maturity[bill])
-    years = _scatter(bills.years, bill[flows.rows], flows.years)
-    frequency = _scatter(bills.frequency, bill, flows.frequency)
+    years = scatter(bills.years, bill[flows.rows], flows.years)
+    frequency = scatter(bills.frequency, bill, flows.frequency)
     return replace(flows, years=years, frequency=frequency), dates
 
 
@@ -137,16 +137,6 @@ def _ids_and_names(table: QuoteTable, terms: CouponPosition) -> tuple[Any, Any]:
     return np.where(ids == "", names, ids), names
 
 
-def _published(given: dict[str, Floats], clean: Floats) -> Published:
-    implied = given["dirty_price"] - clean
-    accrued = _first_known(given["accrued"], implied)
-    from_prices = np.isnan(given["accrued"]) & ~np.isnan(implied)
-    step = printed_step(given["dirty_price"] if from_prices.any() else accrued)
-    dirty = _first_known(given["dirty_price"], clean + accrued)
-    yields = given["yield_pct"]
-    return Published(accrued, 1.01 * step, dirty, yields / 100, printed_step(yields) / 100)
-
-
 def _reconcile(
     table: QuoteTable, position: CouponPosition, dates: Days, ids: Any, published: Published
 ) -> CouponPosition:
@@ -165,26 +155,32 @@ def _reconcile(
     odd = published.disagrees(position) & (position.coupon > 0)
     odd &= ~first_coupons.on_disagreeing_days(position, dates, published)
     unissued = odd & (published.accrued == 0) & np.isnat(position.issue_date)
-    rows = np.flatnonzero(odd & ~unissued)
+    # An issue date alone leaves open whether the first coupon is long; the yield may tell.
+    testable = _length_assumed(position) & (published.accrued > 0) & np.isfinite(published.yields)
+    rows = np.flatnonzero((odd & ~unissued) | (testable & ~published.disagrees(position)))
     position, notes = first_coupons.recognise_first_periods(position, rows, published)
-    start, first = position.first_period
-    assumed = ~np.isnat(position.issue_date) & np.isnat(position.first_coupon)
-    assumed &= (position.next_number == first) & (start != position.cycle.date(first + 1))
-    assumed &= (position.coupon > 0) & (position.cycle.next_after(start) > 0)
-    notes[assumed] = "first coupon period; the first coupon date is assumed"
+    notes[_length_assumed(position)] = "first coupon period; the first coupon date is assumed"
     table.row_notes[live] = np.where(notes == "", table.row_notes[live], notes)
     if any(note.endswith("assumed") for note in set(notes)):
         table.note("A first coupon date is assumed for some new bonds; see the note column.")
     if unissued.any():
         position = first_coupons.borrow_first_periods(position, unissued, ids)
-        table.leave_out(_scatter(unissued, live, False), WHEN_ISSUED)
+        table.leave_out(scatter(unissued, live, False), WHEN_ISSUED)
     return position
+
+
+def _length_assumed(position: CouponPosition) -> Mask:
+    """Tell which bonds are in an odd first period whose end is not stated."""
+    start, first = position.first_period
+    assumed = ~np.isnat(position.issue_date) & np.isnat(position.first_coupon)
+    assumed &= (position.next_number == first) & (start != position.cycle.date(first + 1))
+    return np.asarray(assumed & (position.coupon > 0) & (position.cycle.next_after(start) > 0))
 
 
 def _figures(position: CouponPosition, bill: Mask, quoted: dict[str, Floats]) -> dict[str, Any]:
     flows, _ = quote_cashflows(position, bill)
     accrued = position.accrued()
-    dirty = _first_known(quoted["clean_price"] + accrued, quoted["dirty_price"])
+    dirty = first_known(quoted["clean_price"] + accrued, quoted["dirty_price"])
     with np.errstate(all="ignore"):
         if np.isnan(dirty).any():
             discounted = price_from_discount_rate(
@@ -193,64 +189,16 @@ def _figures(position: CouponPosition, bill: Mask, quoted: dict[str, Floats]) ->
                 position.settlement,
                 position.maturity,
             )
-            dirty = _first_known(dirty, flows.prices(quoted["yield_pct"] / 100), discounted)
+            dirty = first_known(dirty, flows.prices(quoted["yield_pct"] / 100), discounted)
         yields = flows.yields(dirty)
         duration = flows.dollar_durations(yields) / dirty
     return {
         "settlement": position.value_date,
         "issue_date": position.issue_date,
         "first_coupon": position.first_coupon,
-        "clean_price": _first_known(quoted["clean_price"], dirty - accrued),
+        "clean_price": first_known(quoted["clean_price"], dirty - accrued),
         "accrued": accrued,
         "dirty_price": dirty,
         "yield_pct": 100 * yields,
         "modified_duration": duration,
     }
-
-
-def _compare(
-    table: QuoteTable, priced: Mask, figures: dict[str, Any], published: Published, fresh: bool
-) -> None:
-    """Report where the table's own accrued, dirty price or yield is not what we compute."""
-    dirty, duration = figures["dirty_price"], figures["modified_duration"]
-    price_step = max(printed_step(figures["clean_price"]), published.accrued_tolerance)
-    yield_gap = np.abs(figures["yield_pct"] / 100 - published.yields)
-    with np.errstate(all="ignore"):
-        slack = published.yield_tolerance + 0.1 * BP + price_step / (dirty * duration)
-    wrong_accrued = np.abs(figures["accrued"] - published.accrued) > published.accrued_tolerance
-    wrong_dirty = np.abs(dirty - published.dirty_price) > 2 * price_step
-    if not fresh:
-        # Where the clean price was edited since, the other figures are merely stale.
-        wrong_dirty &= yield_gap < 1e-9
-    findings = {
-        "accrued interest": (wrong_accrued, "Check the market, and the bond's terms and prices."),
-        "dirty price": (wrong_dirty & ~wrong_accrued, "The clean price is used; check it."),
-        "yield": ((yield_gap > slack) & ~wrong_accrued & fresh, "The price is used."),
-    }
-    for figure, (wrong, remedy) in findings.items():
-        rows = _scatter(wrong, priced, False) & table.live
-        if not rows.any():
-            continue
-        table.row_notes[rows] = f"the given {figure} disagrees"
-        message = (
-            f"The given {figure} disagrees with termfit's on {rows.sum()} of {table.live.sum()} "
-            f"rows, first at {table.where(int(np.argmax(rows)))}. {remedy}"
-        )
-        # Publishers differ on the yields of a few short bonds, and no curve depends on those.
-        if figure == "yield" and rows.sum() <= table.live.sum() / 2:
-            table.note(message)
-        else:
-            warn(message)
-
-
-def _first_known(first: Floats, *others: Floats) -> Floats:
-    for other in others:
-        first = np.where(np.isnan(first), other, first)
-    return first
-
-
-def _scatter(values: Any, rows: Mask, elsewhere: Any) -> Any:
-    """Return `values` at the true places of `rows`, and `elsewhere` at the others."""
-    full = np.broadcast_to(elsewhere, rows.shape).copy()
-    full[rows] = values
-    return full

@@ -34,6 +34,7 @@ class Source:
         list[str] | None, _option("FILE", "Issue dates, first coupons or amounts. Repeatable.")
     ] = None
     issuer: Annotated[str | None, _option("CODE", "Whose bonds to take, such as AT.")] = None
+    index: Annotated[str | None, _option("NAME", "Which curve's rates to take.")] = None
     strict: Annotated[
         bool | None, typer.Option(help="Stop on a bad row, or skip it. Default: stop if over 5%.")
     ] = None
@@ -67,8 +68,9 @@ class Source:
     def _read(self, files: Any, date: str | None) -> "pd.DataFrame":
         from termfit.io.quotes import read_quotes
 
-        parsed = {"date": date, "reference": self.reference or None, "columns": self._headers()}
-        quotes = read_quotes(files, **asdict(self) | parsed)
+        options: dict[str, Any] = asdict(self)
+        options |= {"date": date, "reference": self.reference or None, "columns": self._headers()}
+        quotes = read_quotes(files, **options)
         for text in quotes.attrs["notes"]:
             note(text)
         return quotes

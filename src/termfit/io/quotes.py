@@ -11,9 +11,11 @@ from termfit.cashflows.daily import quotes_on
 from termfit.cashflows.quote_checks import QUOTE_COLUMNS, check_columns
 from termfit.cashflows.quote_table import OK, QuoteTable
 from termfit.cashflows.quotes import price_quotes
+from termfit.cashflows.rate_table import is_rate_table
 from termfit.conventions.dates import DateLike, as_date
 from termfit.conventions.markets import Market
-from termfit.errors import InputError, listing
+from termfit.errors import InputError, check_choice, listing
+from termfit.io.cells.text import each_distinct
 from termfit.io.files.opening import Readable, several
 from termfit.io.hints import Hints, option
 from termfit.io.issuers import choose_issuer
@@ -32,6 +34,7 @@ def read_quotes(
     date: DateLike | None = None,
     reference: Readable | Iterable[Readable] | None = None,
     issuer: str | None = None,
+    index: str | None = None,
     strict: bool | None = None,
     layout: Layout | None = None,
     sheet: str | int | None = None,
@@ -56,6 +59,7 @@ def read_quotes(
         date: Keep this date only, or the ``latest``. It also dates a file that has no date.
         reference: Files of issue dates, first coupons and amounts.
         issuer: Whose bonds to take from a mixed file: ``AT``, ``Austria``, ``DE,NL`` or ``all``.
+        index: Which curve to take from the rates of several, such as ``EONIA``.
         strict: Whether a bad row stops the call. By default it does if over 5% of rows are bad.
         layout: A `Layout` of your own, in place of the built-in ones.
         sheet: A workbook's sheet, by name or by number from 1.
@@ -92,8 +96,8 @@ def read_quotes(
     quotes, conventions, notes = _joined(files)
     if date is not None:
         quotes = quotes_on(quotes, day).reset_index(drop=True)
-    if _are_rates(quotes):
-        return _checked_rates(quotes, notes, strict)
+    if is_rate_table(quotes):
+        return _checked_rates(quotes, index, notes, strict)
     if reference is not None:
         reference_hints = Hints(encoding=encoding, date_order=date_order)
         quotes, more = with_reference(quotes, reference, reference_hints, strict)
@@ -101,10 +105,6 @@ def read_quotes(
     quotes = _without_repeats(quotes)
     quotes.attrs = {"notes": notes}
     return price_quotes(quotes, conventions, strict=strict)
-
-
-def _are_rates(quotes: pd.DataFrame) -> bool:
-    return "instrument" in quotes and "end" in quotes and "maturity" not in quotes
 
 
 def _read_file(
@@ -119,12 +119,12 @@ def _read_file(
     layout, table = recognise(source, [own] if own else LAYOUTS, hints)
     supply_date(table, day, alone=alone)
     quotes = layout.read(table)
-    if not _are_rates(quotes):
+    if not is_rate_table(quotes):
         check_columns(quotes)
     if layout.refine:
         quotes = layout.refine(quotes)
     notes = [*table.notes, *quotes.attrs.pop("notes", ())]
-    if _are_rates(quotes):
+    if is_rate_table(quotes):
         market = market or layout.market or next(iter(quotes.get("market", ())), None)
         quotes = quotes.assign(market=getattr(market, "name", str(market))) if market else quotes
     else:
@@ -159,7 +159,7 @@ def _joined(
 ) -> tuple[pd.DataFrame, Any, list[str]]:
     frames, markets, notes = zip(*files, strict=True)
     kinds = {
-        (_are_rates(frame), market): frame["source"].iloc[0]
+        (is_rate_table(frame), market): frame["source"].iloc[0]
         for frame, market in zip(frames, markets, strict=True)
     }
     if len(kinds) > 1:
@@ -187,8 +187,17 @@ def _without_repeats(quotes: pd.DataFrame) -> pd.DataFrame:
     return quotes
 
 
-def _checked_rates(rates: pd.DataFrame, notes: list[str], strict: bool | None) -> pd.DataFrame:
+def _checked_rates(
+    rates: pd.DataFrame, index: str | None, notes: list[str], strict: bool | None
+) -> pd.DataFrame:
     account = QuoteTable(rates)
+    indices = each_distinct(rates["index"], str.upper)
+    named = [name for name in dict.fromkeys(indices) if name]
+    if index is not None:
+        check_choice(index.upper(), named, "index")
+        account.leave_out(indices != index.upper(), "other index")
+    elif len(named) > 1:
+        notes.append(f"It has rates of {listing(named)}; for one curve give {option('index')}.")
     quote = [name for name in ("date", "instrument", "index", "start", "end") if name in rates]
     repeats = np.asarray(rates.duplicated([*quote, "rate_pct", "price"]))
     account.leave_out(repeats, "repeats an earlier row")

@@ -1,4 +1,4 @@
-"""The rows under a header, read as text, numbers and dates by rules that hold for the whole file."""
+"""The rows under a header, read as text, numbers and dates by one set of rules per file."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -77,7 +77,7 @@ class Table:
     def numbers(self, column: str, *, required: bool = True) -> Floats:
         """Return a column as floats; NaN where it is blank. Other text is a fault if `required`."""
         cells = self.cells[column]
-        if pd.api.types.infer_dtype(cells, skipna=False) in ("floating", "integer"):
+        if _all_numbers(cells):
             return cells.astype(float)
         mark, price = self._decimal_mark or self._own_mark(column), column in PRICE_COLUMNS
         values = each_distinct(cells, lambda cell: parse_number(cell, mark, price=price), float)
@@ -121,9 +121,10 @@ class Table:
     def as_found(self, column: str) -> NDArray[Any]:
         """Return one of the user's own columns: as numbers if it is all numbers, else as text."""
         cells = self.cells[column]
-        kind = pd.api.types.infer_dtype(cells, skipna=False)
-        if kind in ("boolean", "floating"):
-            return cells.astype(bool if kind == "boolean" else float)
+        if _all_numbers(cells):
+            return cells.astype(float)
+        if pd.api.types.infer_dtype(cells, skipna=False) == "boolean":
+            return cells.astype(bool)
         text = self.text(column)
         coded = each_distinct(text, lambda word: word[:1] == "0" and word[1:2].isdigit(), bool)
         mark = self._decimal_mark or "."
@@ -169,7 +170,8 @@ class Table:
         return self._mark_in([column], small=False) or "."
 
     def _mark_in(self, columns: Iterable[str], *, small: bool) -> str | None:
-        texts = {cell for name in columns for cell in self.cells[name] if isinstance(cell, str)}
+        written = (self.cells[name] for name in columns if not _all_numbers(self.cells[name]))
+        texts = {cell for cells in written for cell in set(cells) if isinstance(cell, str)}
         if small and not any("," in text for text in texts):
             return "." if any("." in text for text in texts) else None
         shown = {text: decimal_mark_of(text, small=small) for text in sorted(texts)}
@@ -190,8 +192,8 @@ class Table:
         cells = sheet.cells[data]
         # An unquoted comma in a name or a number shifts the rest of its line past the header.
         beyond = [at for at, header in enumerate(sheet.headers) if header is None]
-        shifted = ~each_distinct(cells[:, beyond].ravel(), is_missing, bool)
-        shifted = shifted.reshape(len(cells), len(beyond)).any(axis=1)
+        blank = each_distinct(cells[:, beyond].ravel(), is_missing, bool)
+        shifted = ~blank.reshape(len(cells), len(beyond)).all(axis=1)
         problem = "it has more cells than the header; quote any that contain the separator"
         place = f"{sheet.source}, sheet {sheet.name}" if len(self.sheets) > 1 else sheet.source
         columns = {name: cells[:, at] for name, at in places.items()} | {
@@ -200,3 +202,8 @@ class Table:
             "fault": np.array(["", problem], dtype=object)[shifted.astype(int)],
         }
         return columns, (sheet.first_row + np.flatnonzero(remarks)).tolist()
+
+
+def _all_numbers(cells: Cells) -> bool:
+    kind = pd.api.types.infer_dtype(cells, skipna=False)
+    return kind in ("floating", "integer", "mixed-integer-float")

@@ -40,10 +40,10 @@ def vocabulary(names: Mapping[str, str]) -> dict[str, str]:
 
 COMMON_HEADERS = vocabulary(
     {
-        "date": "price date, trade date, close of business date, cob date, pricing date, quote date,"
-        "valuation date, value date, as of, as of date, business date, observation date, today,"
+        "date": "price date, trade date, close of business date, cob date, pricing date, today,"
+        "quote date, valuation date, as of, as of date, business date, observation date,"
         "time period, datum, kursdatum, handelstag, handelsdatum, stichtag, bewertungstag",
-        "settlement": "settlement date, settle, settle date, valuta, valutadatum, valutatag",
+        "settlement": "settlement date, settle, settle date, value date, valuta, valutadatum",
         "id": "isin, isin code, cusip, sedol, wkn, identifier, security id, bond id, epic, code",
         "name": "gilt name, bond name, security name, instrument name, description, bond, gilt,"
         "security description, security, stock, instrument, bezeichnung, anleihe, wertpapier,"
@@ -85,8 +85,8 @@ RATE_HEADERS = vocabulary(
     {
         "instrument": "instrument type, type, kind, product, typ",
         "start": "start date, beginn",
-        "end": "end date, tenor or end, tenor, term, maturity, maturity years, maturity date, years,"
-        "tenor years, term years, time, t, laufzeit, restlaufzeit, laufzeit jahre, jahre",
+        "end": "end date, tenor or end, tenor, term, maturity, maturity years, maturity date,"
+        "years, tenor years, term years, time, t, laufzeit, restlaufzeit, laufzeit jahre, jahre",
         "rate_pct": "quote, yield, zinssatz, zins, satz, rendite",
         "zero": "zero rate, zero yield, zero coupon yield, zero coupon rate, spot, spot rate,"
         "spot yield, nullkuponrendite, kassazins",
@@ -97,6 +97,7 @@ RATE_HEADERS = vocabulary(
 )
 
 
+@lru_cache(maxsize=4096)
 def tenor_in(header: str) -> str | None:
     """Return the tenor that a header names, such as ``3M`` for ``3 Mo`` or ``Y03`` as ``3Y``."""
     text = re.sub(r" ?\(?%\)?$", "", header.lower())

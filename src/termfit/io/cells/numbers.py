@@ -1,7 +1,6 @@
 """Numbers as people write them: 1,234.5, 1.234,5, 4¼%, 4 1/4 and 99-16+."""
 
 import math
-import numbers
 import re
 import unicodedata
 from typing import Any
@@ -11,6 +10,7 @@ from termfit.io.cells.text import as_text
 DECIMAL_MARKS = (".", ",")
 VULGAR_FRACTIONS = "¼½¾⅛⅜⅝⅞"
 
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]*)?")
 _UNITS = re.compile(r"^(?:[£$€]|GBP|USD|EUR) ?| ?(?:[%£$€]|GBP|USD|EUR)$")
 _MINUS_SIGNS = str.maketrans("\u2212\u2013\u2044\u2019", "--/'")
 _DECIMALS = {
@@ -21,7 +21,8 @@ _DECIMALS = {
     for mark, other in (".,", ",.")
 }
 _FRACTION = re.compile(
-    rf"(?:([0-9]{{1,3}})[ -]?)?([{VULGAR_FRACTIONS}])|(?:([0-9]{{1,3}})[ -])?([0-9]{{1,3}})/([0-9]{{1,3}})"
+    rf"(?:([0-9]{{1,3}})[ -]?)?([{VULGAR_FRACTIONS}])"
+    rf"|(?:([0-9]{{1,3}})[ -])?([0-9]{{1,3}})/([0-9]{{1,3}})"
 )
 _THIRTY_SECONDS = re.compile(r"([0-9]{1,3})[-':]([0-2][0-9]|3[01])(?:([0-7])|( ?\+)| ?(.{1,3}))?")
 
@@ -32,10 +33,12 @@ def parse_number(cell: Any, mark: str = ".", *, price: bool = False) -> float:
     >>> parse_number("1.234,5", ","), parse_number("4¼%"), parse_number("99-16+", price=True)
     (1234.5, 4.25, 99.515625)
     """
-    if isinstance(cell, bool):
-        return math.nan
-    if isinstance(cell, numbers.Real):
-        return float(cell) if abs(cell) < 1e300 else math.nan
+    if isinstance(cell, float):
+        return cell if math.isfinite(cell) else math.nan
+    if not isinstance(cell, str):
+        cell, mark = as_text(cell), "."
+    if mark == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
     sign, text = _unsigned(cell)
     if decimal := _DECIMALS[mark].fullmatch(text):
         try:

@@ -37,4 +37,5 @@ def is_missing(cell: Any) -> bool:
 def each_distinct(cells: Any, function: Callable[[Any], Any], dtype: Any = object) -> NDArray[Any]:
     """Apply a function to a column, once for each distinct value. None and NaN become ``""``."""
     codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
-    return np.array([*map(function, distinct.tolist()), function("")], dtype=dtype)[codes]
+    results = np.array([*map(function, distinct.tolist()), function("")], dtype=dtype)
+    return np.asarray(results[codes])

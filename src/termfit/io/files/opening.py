@@ -7,7 +7,7 @@ import sys
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from termfit.io.files.sheet import Sheet
 from termfit.io.files.workbooks import read_workbook
 from termfit.io.files.xml_records import read_records
 
-Readable = str | os.PathLike[str] | IO[Any] | pd.DataFrame
+Readable: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
 
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)

@@ -15,7 +15,7 @@ def parse_xml(source: str, xml: str | bytes) -> Any:
         return ElementTree.fromstring(xml, forbid_dtd=True)
     except DefusedXmlException:
         raise InputError(
-            f"{source} declares a document type or entities, which are not read. Remove its DOCTYPE."
+            f"{source} has a DOCTYPE, which may declare entities and is not read. Remove it."
         ) from None
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"{source} is not sound XML: {error}. Download it again.") from None

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from termfit.errors import warn
-from termfit.io.cells.names import TREASURY_CUSIP
 from termfit.io.files.sheet import Sheet
 from termfit.io.layouts.bond_table import leave_out
 from termfit.io.layouts.layout import Layout
@@ -21,9 +20,8 @@ def _name_columns(sheet: Sheet) -> Sheet | None:
         margin = next((place for place, cell in enumerate(row) if cell), 0)
         cells = row[margin:]
         if len(cells) >= 8 and cells[1].upper().startswith(("MARKET BASED", "TIPS")):
-            cusip = TREASURY_CUSIP.fullmatch(cells[0].upper())
             headers = (*[""] * margin, *_HEADERS, _END_OF_DAY)
-            return sheet.under(headers, titles=at, start=at) if cusip else None
+            return sheet.under(headers, titles=at, start=at)
     return None
 
 

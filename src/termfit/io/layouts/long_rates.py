@@ -16,7 +16,7 @@ from termfit.io.layouts.rate_table import instrument_of, rate_frame, rates_in_pe
 from termfit.io.table import Table
 
 _RATES = ("rate_pct", "zero", "par", "swap")
-_BOND_COLUMNS = {"coupon", "clean_price", "dirty_price", "discount_rate_pct"}
+_BOND_COLUMNS = {"id", "name", "price", "bid", "clean_price", "dirty_price", "discount_rate_pct"}
 _SYNONYMS = {"depo": "deposit", "cash": "deposit", "fut": "future", "irs": "swap", "spot": "zero"}
 _INDEX_MARKETS = {"eur": "eonia|estr|euribor", "usd": "sofr", "gbp": "sonia", "jpy": "tona"}
 
@@ -30,19 +30,15 @@ def _instrument(text: str) -> str:
 def _is_long(sheet: Sheet) -> bool:
     keys = [header_key(label) for label in sheet.labels]
     columns = [RATE_HEADERS.get(key) for key in keys]
-    if "end" not in columns:
+    others = {COMMON_HEADERS.get(key) for key, own in zip(keys, columns, strict=True) if not own}
+    if "end" not in columns or "coupon" in others:
         return False
     if "instrument" in columns:
-        at = columns.index("instrument")
-        if any(_instrument(row[at]) not in ("", "zero") for row in sheet.top):
+        kinds = {_instrument(row[columns.index("instrument")]) for row in sheet.top}
+        if kinds - {"", "zero"} or ("zero" in kinds and "rate_pct" in columns):
             return True
-    others = {COMMON_HEADERS.get(key) for key, own in zip(keys, columns, strict=True) if not own}
-    if {"zero", "par", "swap"} & {*columns}:
-        return "coupon" not in others
-    bonds = others & {*_BOND_COLUMNS, "bid", "name", "id", "price"}
-    return "rate_pct" in columns and not bonds - (
-        {"price", "id", "name"} if "instrument" in columns else set()
-    )
+    named = bool({"zero", "par", "swap"} & {*columns})
+    return named or ("rate_pct" in columns and not others & _BOND_COLUMNS)
 
 
 def _read(table: Table) -> pd.DataFrame:
@@ -65,7 +61,8 @@ def _read(table: Table) -> pd.DataFrame:
     unquoted = np.isnan(columns.get("rate_pct", np.nan)) & np.isnan(columns.get("price", np.nan))
     table.fault(np.broadcast_to(unquoted, len(table)), "it has no rate or price; fill one in")
     columns |= {name: _times(table, name) for name in ("start", "end") if name in table}
-    table.fault(columns["end"] == "", "the end is missing; give a date or a tenor such as 3M")
+    untimed = (columns["end"] == "") & (table.text("start") == "")
+    table.fault(untimed, "the end is missing; give a date or a tenor such as 3M")
     indexes = " ".join(set(columns["index"])).lower()
     markets = [name for name, signs in _INDEX_MARKETS.items() if re.search(signs, indexes)]
     if "market" in table:

@@ -47,8 +47,8 @@ def _series(label: str) -> tuple[str, str] | None:
         return "", tenor
     words = re.split(r"[ _]", label)
     for kind, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
-        if (instrument := described_as(kind)) and (tenor := tenor_in(" ".join(rest))):
-            return None if instrument == "forward" else (instrument, tenor)
+        if rest and (tenor := tenor_in(" ".join(rest))) and (named := described_as(kind)):
+            return None if named == "forward" else (named, tenor)
     return None
 
 
