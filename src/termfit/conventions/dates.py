@@ -41,7 +41,7 @@ def _one_day(value: Any) -> np.datetime64:
     if isinstance(value, dt.date):
         return np.datetime64(value, "D")
     if isinstance(value, np.datetime64):
-        return value.astype("datetime64[D]")
+        return np.datetime64(value.astype("datetime64[D]"))
     # numpy would read "20160630" as a year and a number as days since 1970.
     if isinstance(value, str) and _ISO.fullmatch(value.strip()):
         try:

@@ -1,0 +1,93 @@
+"""What is measured on every fit, and when it is doubtful."""
+
+from typing import Any
+
+import numpy as np
+
+from termfit.arrays import BP, Floats, Mask, rms
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.curves.curve import Curve
+from termfit.errors import FitError
+from termfit.fitters.problem import Estimate
+from termfit.fitters.weights import robust_scale
+
+# Forward rates are looked at from the first month on, more closely at the short end.
+_GRID = np.linspace(0, 1, 120) ** 2
+_WILD_MARGIN = 0.05
+_POOR_FIT = 25 * BP
+_ILL_CONDITIONED = 1e13
+
+
+def diagnose(
+    model: Curve, estimate: Estimate, matrix: CashflowMatrix, used: Mask, fair_prices: Floats
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the measurements, and a sentence for each doubt."""
+    maturities, yields = matrix.maturities[used], matrix.yields[used]
+    end = maturities.max()
+    times = min(1 / 12, end) * (1 - _GRID) + end * _GRID
+    forwards = -model._log_discount_slope(times)
+    price_errors = (fair_prices - matrix.prices)[used]
+    errors = price_errors / matrix.dollar_durations[used]
+    if not (np.isfinite(forwards).all() and np.isfinite(errors).all()):
+        raise FitError("The fit gave no finite curve. Check the prices, or try another method.")
+    edges = np.append(0, np.sort(maturities))
+    gap = int(np.argmax(np.diff(edges)))
+    worst = int(np.argmax(np.abs(errors)))
+    measured = {
+        "instruments": int(used.sum()),
+        "rms_error_bp": rms(errors) / BP,
+        "max_error_bp": float(abs(errors[worst]) / BP),
+        "min_forward_pct": float(100 * forwards.min()),
+        "max_forward_pct": float(100 * forwards.max()),
+        "longest_gap_years": float(edges[gap + 1] - edges[gap]),
+        "converged": bool(estimate.converged),
+        "condition": estimate.condition,
+        **estimate.chosen,
+    }
+
+    doubts = list(estimate.doubts)
+    if not estimate.converged:
+        doubts.append("The fit did not converge. Check the prices, or try another method.")
+    if estimate.condition > _ILL_CONDITIONED:
+        doubts.append("The prices barely fix some parameters. Use fewer knots or terms.")
+    doubts += _forward_doubts(times, forwards, yields, edges[1])
+    if edges[1] > 4 or (measured["longest_gap_years"] > max(10, 0.7 * end)):
+        low, high = edges[:2] if edges[1] > 4 else edges[gap : gap + 2]
+        doubts.append(
+            f"Nothing matures from {low:.1f} to {high:.1f} years: the curve is a guess there."
+        )
+    scale = robust_scale(errors)
+    stray = (np.abs(errors) > max(10 * scale, 50 * BP)) | (
+        (np.abs(errors) > 5 * scale) & (np.abs(price_errors) > 3.5)
+    )
+    if stray.any():
+        row = int(np.argmax(np.abs(errors) * stray))
+        doubts.append(
+            f"{np.array(matrix.ids)[used][row]} is {abs(errors[row]) / BP:.0f} bp off the curve. "
+            "Check its price, or leave outliers out with --robust (robust=True)."
+        )
+    elif rms(errors) > _POOR_FIT and not estimate.doubts:
+        doubts.append(
+            f"The fit is poor: {rms(errors) / BP:.0f} bp RMS, worst at "
+            f"{np.array(matrix.ids)[used][worst]}. Check the market and the kind of price, "
+            "or try --robust (robust=True) or a more flexible method."
+        )
+    return measured, doubts
+
+
+def _forward_doubts(times: Floats, forwards: Floats, yields: Floats, first: float) -> list[str]:
+    low, high = np.percentile(yields, [2, 98])
+    margin = max(_WILD_MARGIN, high - low)
+    outside = np.maximum(low - margin - forwards, forwards - high - margin)
+    if outside.max() > 0:
+        at, kind = int(np.argmax(outside)), "is far from every yield"
+    elif forwards.min() < -25 * BP and yields.min() > 0:
+        at, kind = int(np.argmin(forwards)), "is negative although every yield is positive"
+    elif forwards.min() < min(yields.min(), 0) - 50 * BP:
+        at, kind = int(np.argmin(forwards)), "is well below every yield"
+    else:
+        return []
+    remedy = "Check the prices near there, or use a smoother method."
+    if times[at] < first:
+        remedy = f"Nothing matures before {first:.1f} years: ignore that end, or pin short_rate."
+    return [f"The forward rate of {forwards[at]:.2%} at {times[at]:.1f} years {kind}. {remedy}"]

@@ -1,0 +1,229 @@
+"""A curve together with the fit that made it."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from termfit.arrays import BP, Floats, Mask
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.curves.basis_curves import SpreadCurve
+from termfit.curves.curve import Curve
+from termfit.errors import FitError, InputError
+from termfit.fitters import inference
+from termfit.fitters.diagnostics import diagnose
+from termfit.fitters.effects import BondEffects
+from termfit.fitters.solution import Solution, solve
+
+if TYPE_CHECKING:
+    from termfit.fitters.fitter import Fitter
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FittedCurve(Curve, tag="fitted-curve"):
+    """What `Fitter.fit` returns: a `Curve` with parameters, residuals, exclusions and inference.
+
+    Inference takes the scaled errors to be independent with one variance, the model to be true,
+    and knots and smoothing to be known. Real residuals of neighbouring bonds are correlated, so
+    read a band as the least uncertainty there is.
+
+    Attributes:
+        fitter: The method and its settings.
+        matrix: The instruments, including those that the fit left out.
+        warnings: Each doubt that the fit raised.
+
+    >>> import termfit as tf
+    >>> curve = tf.fitter().fit(tf.datasets.bunds_1998())
+    >>> round(curve.diagnostics["rms_error_bp"]), list(curve.residuals.columns)
+    (4, ['id', 'name', 'maturity_years', 'yield_pct', 'fitted_yield_pct', 'residual_bp', ...])
+    """
+
+    model: Curve
+    fitter: "Fitter"
+    matrix: CashflowMatrix
+    parameters: dict[str, float]
+    reasons: NDArray[Any]
+    measured: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+    bond_effects: BondEffects | None = None
+
+    @classmethod
+    def of(cls, fitter: "Fitter", matrix: CashflowMatrix) -> Self:
+        """Fit and measure the result. Doubts are recorded, and left for the caller to raise."""
+        solution = solve(fitter, matrix)
+        estimate, used = solution.estimate, solution.reasons == ""
+        model = estimate.curve if fitter.base is None else SpreadCurve(fitter.base, estimate.curve)
+        curve = cls(
+            model=model,
+            fitter=fitter,
+            matrix=matrix,
+            parameters=estimate.params,
+            reasons=solution.reasons,
+            measured={},
+            bond_effects=solution.effects,
+            settlement=matrix.settlement,
+            day_count=matrix.day_count,
+            frequency=matrix.frequency,
+            horizon=solution.problem.end,
+            extrapolation=fitter.extrapolation,
+        )
+        measured, doubts = diagnose(model, estimate, matrix, used, curve._fair_prices)
+        curve._set(measured=measured, warnings=tuple(doubts), _solution=solution)
+        return curve
+
+    def _log_discount(self, times: Floats) -> Floats:
+        return self.model._log_discount(times)
+
+    def _log_discount_slope(self, times: Floats) -> Floats:
+        return self.model._log_discount_slope(times)
+
+    def __repr__(self) -> str:
+        day = f" on {self.matrix.date}" if self.matrix.date else ""
+        count, error = self.measured["instruments"], self.measured["rms_error_bp"]
+        return f"<FittedCurve: {self.fitter.name}{day}, {count} instruments, {error:.2f} bp RMS>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The solver's state holds closures. It is rebuilt if inference is asked for.
+        return {name: value for name, value in vars(self).items() if name != "_solution"}
+
+    @property
+    def params(self) -> pd.Series:
+        """The model's parameters by name."""
+        return pd.Series(self.parameters, name=self.fitter.name, dtype=float)
+
+    @property
+    def used(self) -> Mask:
+        """Which rows of `matrix` were fitted."""
+        return np.asarray(self.reasons == "")
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """A row per instrument. ``residual_bp`` is market less fitted yield, so positive is cheap.
+
+        ``price_residual`` is market less fitted price, and ``status`` is ``ok`` or why the fit
+        left the instrument out. Bond effects are not deducted.
+        """
+        matrix, prices = self.matrix, self._prices
+        market, fitted = matrix.cashflows.yields(matrix.prices), matrix.cashflows.yields(prices)
+        columns = {
+            "id": matrix.instruments["id"].array,
+            "name": matrix.instruments["name"].array,
+            "maturity_years": matrix.maturities,
+            "yield_pct": 100 * market,
+            "fitted_yield_pct": 100 * fitted,
+            "residual_bp": (market - fitted) / BP,
+            "price_residual": matrix.prices - prices,
+            "status": np.where(self.used, "ok", self.reasons),
+        }
+        return pd.DataFrame(columns)
+
+    @property
+    def exclusions(self) -> pd.DataFrame:
+        """The ``id``, ``name`` and ``reason`` of all that the reader, selection or fit left out."""
+        if self.used.all():
+            return self.matrix.exclusions.copy()
+        by_fit = self.matrix.instruments[["id", "name"]].assign(reason=self.reasons)[~self.used]
+        return pd.concat([self.matrix.exclusions, by_fit.astype(str)], ignore_index=True)
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        """Fit error, forward range, gaps, convergence, conditioning and what the method chose."""
+        return {**self.measured, "degrees_of_freedom": self._solution.posterior.degrees_of_freedom}
+
+    @property
+    def spread(self) -> Curve:
+        """The fitted spread over the fitter's `base`, as a curve whose rates are spreads."""
+        if not isinstance(self.model, SpreadCurve):
+            raise InputError("This curve was fitted with no base curve, so it has no spread.")
+        return self._placed(self.model.spread)
+
+    def alone(self) -> Curve:
+        """Return the same curve without the prices and the fit, to share or to store in bulk."""
+        return self._placed(self.model)
+
+    def _placed(self, model: Curve) -> Curve:
+        return replace(model, **{field.name: getattr(self, field.name) for field in fields(Curve)})
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """The yield in bp that each bond effect adds to each row of `matrix`."""
+        found = {} if self.bond_effects is None else self.bond_effects.premiums(self.matrix)
+        columns = {f"{name}_bp": premium / BP for name, premium in found.items()}
+        return pd.DataFrame({"id": self.matrix.ids, **columns})
+
+    def fair_price(self, matrix: CashflowMatrix) -> Floats:
+        """Return `price`, adjusted for the bond effects that were estimated with the curve."""
+        return self._with_effects(matrix, self.price(matrix))
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors of `params`; 0 for one that was fixed or is at a bound."""
+        return pd.Series(self._solution.posterior.standard_errors(), self.params.index, name="bse")
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """Return the ``lower`` and ``upper`` confidence limits of `params`."""
+        margin = inference.critical_value(self._solution.posterior, level) * self.bse
+        return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+
+    def band(self, t: Any = None, rate: str = "zero", level: float = 0.95) -> pd.DataFrame:
+        """Return a pointwise confidence band on the ``zero`` or ``forward`` curve, in percent."""
+        times = np.atleast_1d(self.years(self._tenors() if t is None else t))
+        return inference.band(self, self._solution.posterior, times, rate, level)
+
+    def leave_one_out(self, *, refit: bool = False) -> pd.DataFrame:
+        """Return each instrument's residual from fair value on a curve fitted without it.
+
+        The closed form is exact for a model that is linear in discount factors, and first-order
+        otherwise; knots and smoothing stay as chosen. `refit` fits once per instrument instead.
+        ``standard_error_bp`` is what chance alone gives, and ``extrapolated`` marks the two ends.
+        """
+        return inference.leave_one_out(self, self._solution, refit)
+
+    def held_out_prices(self, held: Mask) -> Floats:
+        """Fit again without the rows that the mask marks, and return their fair prices."""
+        fitter, kept = self.fitter, self.matrix.take(~held)
+        labels = {*kept.ids, *kept.instruments["name"]}
+        fitter = replace(
+            fitter,
+            exact=tuple(name for name in fitter.exact if name in labels),
+            weights=tuple(np.array(w)[~held]) if isinstance(w := fitter.weights, tuple) else w,
+            extrapolation=fitter.extrapolation.replace("raise", "flat-forward"),
+        )
+        return self.of(fitter, kept).fair_price(self.matrix.take(held))
+
+    def regression(self) -> Any:
+        """Return the statsmodels results of an unpenalised fit, linearised if it is not linear."""
+        return inference.regression(self, self._solution)
+
+    def summary(self) -> str:
+        """Describe the fit in text: method, errors, diagnostics, parameters and exclusions."""
+        return inference.summary(self)
+
+    @cached_property
+    def _prices(self) -> Floats:
+        # An outlier may be the longest bond, and keeps its residual whatever the extrapolation.
+        reaching = self.extrapolation != "raise"
+        return (self if reaching else self.with_extrapolation("flat-forward")).price(self.matrix)
+
+    @cached_property
+    def _fair_prices(self) -> Floats:
+        return self._with_effects(self.matrix, self._prices)
+
+    def _with_effects(self, matrix: CashflowMatrix, prices: Floats) -> Floats:
+        return prices if self.bond_effects is None else self.bond_effects.adjust(matrix, prices)
+
+    @cached_property
+    def _solution(self) -> Solution:
+        solution = solve(self.fitter, self.matrix)
+        fitted = self.model.spread if isinstance(self.model, SpreadCurve) else self.model
+        times = solution.problem.times
+        gap = solution.estimate.curve._log_discount(times) - fitted._log_discount(times)
+        if np.abs(gap / times).max() > 0.01 * BP:
+            raise FitError(
+                "This version of termfit would fit the saved prices differently, so it cannot "
+                "infer about the saved curve. Use curve.fitter.fit(curve.matrix)."
+            )
+        return solution

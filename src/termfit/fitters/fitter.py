@@ -1,0 +1,105 @@
+"""The settings that every method shares."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.curves.curve import EXTRAPOLATIONS, Curve
+from termfit.errors import InputError, check_choice, warn
+from termfit.fitters.fitted_curve import FittedCurve
+from termfit.fitters.problem import Estimate, Problem
+from termfit.fitters.settings import check_rate
+from termfit.fitters.weights import ERROR_MEASURES, LOSSES
+from termfit.storable import Storable
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fitter(Storable, ABC):
+    """A method and its settings. It holds no data, and `fit` changes nothing.
+
+    A new method is a frozen dataclass that supplies `_estimate`; every setting below then works.
+
+    Attributes:
+        errors: What is squared and summed. ``duration`` is the price error over price times
+            duration, which is the yield error to first order; ``yield`` is the exact error in
+            quoted yield; ``price`` and ``relative-price`` are what they say.
+        weights: On the squared errors: ``bid-ask`` (one over the squared spread), the name of a
+            column such as ``amount``, or a number per row. A weight of 0 leaves a row out.
+        exact: The ids or names of instruments to price exactly.
+        short_rate: Pin the overnight rate to this continuous decimal rate.
+        base: Fit a spread over this curve. The result is the sum, and ``.spread`` the spread.
+        robust: Find outliers one by one and leave them out. They keep a residual and a reason.
+        loss: ``squared``, or ``huber`` or ``tukey`` to give large errors less weight.
+        effects: Lasting reasons for a bond to trade off the curve, estimated with it: ``coupon``,
+            ``newest``, ``green``, ``amount``, or any column. ``auto`` is those four, where known.
+        extrapolation: Beyond the last payment; see `Curve`.
+
+    >>> import termfit as tf
+    >>> curve = tf.fitter("vrp", exact=["bond 9"]).fit(tf.datasets.gilts_1996())
+    >>> abs(round(float(curve.residuals["price_residual"].iloc[-1]), 8))
+    0.0
+    """
+
+    errors: str = "duration"
+    weights: str | tuple[float, ...] | None = None
+    exact: tuple[str, ...] = ()
+    short_rate: float | None = None
+    base: Curve | None = None
+    robust: bool = False
+    loss: str = "squared"
+    effects: tuple[str, ...] = ()
+    extrapolation: str = "flat-forward"
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            if isinstance(value, list | range | np.ndarray | pd.Series | pd.Index):
+                self._set(**{setting.name: tuple(np.asarray(value, dtype=object).tolist())})
+        self._set(exact=_names(self.exact), effects=_names(self.effects))
+        check_choice(self.errors, ERROR_MEASURES, "error measure")
+        check_choice(self.loss, LOSSES, "loss")
+        check_choice(self.extrapolation, EXTRAPOLATIONS, "extrapolation")
+        check_rate(self, "short_rate")
+        if not isinstance(self.base, Curve | None):
+            raise InputError("base must be a Curve, such as an earlier fit or load_curve(path).")
+
+    def __repr__(self) -> str:
+        given = (f"{name}={value!r}" for name, value in self.settings.items())
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    @property
+    def name(self) -> str:
+        """What tables and messages call the method."""
+        return self.tag or type(self).__name__
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that differ from the defaults."""
+        return {
+            f.name: getattr(self, f.name)
+            for f in fields(self)
+            if getattr(self, f.name) != f.default
+        }
+
+    def fit(self, matrix: CashflowMatrix) -> FittedCurve:
+        """Fit the matrix's prices. A doubtful result raises a `TermfitWarning`."""
+        if not isinstance(matrix, CashflowMatrix):
+            raise InputError(
+                "fit takes a CashflowMatrix. Build one with CashflowMatrix.from_quotes."
+            )
+        curve = FittedCurve.of(self, matrix)
+        for doubt in curve.warnings:
+            warn(f"{self.name}{f' on {matrix.date}' if matrix.date else ''}: {doubt}")
+        return curve
+
+    @abstractmethod
+    def _estimate(self, problem: Problem) -> Estimate:
+        """Solve the weighted problem, usually by one call into a shared solver."""
+
+
+def _names(given: Any) -> tuple[str, ...]:
+    return (str(given),) if isinstance(given, str | int) else tuple(map(str, given or ()))

@@ -1,0 +1,66 @@
+"""The fitting methods by name."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from termfit.errors import InputError, check_choice
+from termfit.fitters.bernstein import Bernstein
+from termfit.fitters.bspline import BSpline, BSplineForward
+from termfit.fitters.exponential import Exponential
+from termfit.fitters.exponential_polynomial import ExponentialPolynomial
+from termfit.fitters.fisher_nychka_zervos import FisherNychkaZervos
+from termfit.fitters.fitter import Fitter
+from termfit.fitters.kernel_ridge import KernelRidge
+from termfit.fitters.lorimier import Lorimier
+from termfit.fitters.mcculloch import McCullochPolynomial, McCullochSpline
+from termfit.fitters.monotone import Monotone
+from termfit.fitters.nelson_siegel import NelsonSiegel, Svensson
+from termfit.fitters.piecewise_forward import PiecewiseForward
+from termfit.fitters.smith_wilson import SmithWilson
+from termfit.fitters.vasicek_fong import VasicekFong
+from termfit.fitters.vrp import VariableRoughness
+from termfit.fitters.waggoner import Waggoner
+from termfit.fitters.wiseman import Wiseman
+
+FITTERS: dict[str, type[Fitter]] = {
+    method.tag: method
+    for method in (
+        VariableRoughness,
+        Svensson,
+        NelsonSiegel,
+        KernelRidge,
+        BSpline,
+        Lorimier,
+        McCullochPolynomial,
+        McCullochSpline,
+        VasicekFong,
+        Exponential,
+        Monotone,
+        BSplineForward,
+        Bernstein,
+        PiecewiseForward,
+        ExponentialPolynomial,
+        Wiseman,
+        Waggoner,
+        FisherNychkaZervos,
+        SmithWilson,
+    )
+}
+DEFAULT_METHOD = "vrp"
+
+
+def fitter(method: str | Fitter = DEFAULT_METHOD, **settings: Any) -> Fitter:
+    """Return the fitter of that name with these settings. A `Fitter` is returned with them changed.
+
+    >>> fitter("svensson", robust=True)
+    Svensson(robust=True)
+    """
+    if not isinstance(method, Fitter):
+        check_choice(method, FITTERS, "method")
+    kind = type(method) if isinstance(method, Fitter) else FITTERS[method]
+    for name in settings:
+        check_choice(name, [setting.name for setting in fields(kind)], f"{kind.tag} setting")
+    try:
+        return replace(method, **settings) if isinstance(method, Fitter) else kind(**settings)
+    except TypeError as error:
+        raise InputError(f"A setting of {kind.tag} is of the wrong type: {error}.") from None

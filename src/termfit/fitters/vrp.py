@@ -1,0 +1,48 @@
+"""The Bank of England's variable roughness penalty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from termfit.arrays import Floats
+from termfit.fitters.fitter import Fitter
+from termfit.fitters.problem import Estimate, Problem
+from termfit.fitters.settings import check_positive
+from termfit.fitters.solvers.forward_spline import fit_rough_forwards
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class VariableRoughness(Fitter, tag="vrp"):
+    """A cubic forward spline that is stiffer at long maturities (Anderson and Sleath, 2001).
+
+    It minimises ``sum e^2 + integral lambda(t) f''(t)^2 dt``, with the yield errors e in percent,
+    the forward rate f a decimal and t in years, where
+    ``ln lambda(t) = long - (long - short) exp(-t / transition)``.
+
+    Attributes:
+        long: The log penalty far out.
+        short: The log penalty at 0.
+        transition: The years over which the one gives way to the other.
+        knots: Interior knots in years; by default at about every third maturity.
+
+    >>> from termfit.datasets import gilts_1996
+    >>> round(VariableRoughness().fit(gilts_1996()).zero(10), 3)
+    0.08
+    """
+
+    long: float = 9.2
+    short: float = -4.6
+    transition: float = 1.0
+    knots: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_positive(self, "transition")
+
+    def _estimate(self, problem: Problem) -> Estimate:
+        def weight(t: Floats) -> Floats:
+            in_percent = np.exp(self.long - (self.long - self.short) * np.exp(-t / self.transition))
+            return in_percent / 100**2
+
+        bends = self.transition * np.array([0.5, 1, 2, 4])
+        return fit_rough_forwards(problem, self.knots, weight, bends)
