@@ -1,5 +1,14 @@
 from . import datasets as datasets
+from . import plots as plots
+from .analysis.comparison import compare as compare
+from .analysis.history import History as History
 from .analysis.interpolation_criteria import interpolation_criteria as interpolation_criteria
+from .analysis.pca import pca as pca
+from .analysis.screen import rich_cheap as rich_cheap
+from .analysis.signals import check_signal as check_signal
+from .analysis.signals import residual_scores as residual_scores
+from .analysis.trades import butterflies as butterflies
+from .analysis.trades import switches as switches
 from .bootstrapping.single_curve import bootstrap as bootstrap
 from .bootstrapping.stitching import stitch as stitch
 from .cashflows.matrix import CashflowMatrix as CashflowMatrix
@@ -31,6 +40,8 @@ from .instruments.money_market import Deposit as Deposit
 from .instruments.money_market import Future as Future
 from .instruments.money_market import Swap as Swap
 from .io.curve_files import load_curve as load_curve
+from .io.histories import fit_history as fit_history
+from .io.history_store import load_history as load_history
 from .io.layouts.layout import Layout as Layout
 from .io.official.curves import read_curves as read_curves
 from .io.quotes import read_quotes as read_quotes

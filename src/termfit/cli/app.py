@@ -9,8 +9,13 @@ import typer
 
 from termfit.cli.bonds import bonds
 from termfit.cli.bootstrap import bootstrap
+from termfit.cli.compare import compare
+from termfit.cli.demo import demo
+from termfit.cli.fit import fit
 from termfit.cli.groups import with_option_groups
+from termfit.cli.history import history
 from termfit.cli.output import note
+from termfit.cli.richcheap import richcheap
 from termfit.errors import TermfitError, TermfitWarning
 
 BAD_INPUT = 2
@@ -22,13 +27,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (bonds, bootstrap):
+for command in (demo, bonds, fit, richcheap, compare, history, bootstrap):
     app.command()(with_option_groups(command))
-
-
-@app.callback()
-def _options() -> None:
-    pass
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
@@ -17,7 +17,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_DECIMALS = {"discount": 6, "coupon": 3, "maturity_years": 2, "_bp": 1, "_pct": 4, "": 3}
+_DECIMALS = {"discount": 6, "coupon": 3, "maturity_years": 2, "_pct": 4, "_bp": 2}
+_DECIMALS |= {
+    "_nominal": 1,
+    "z_score": 1,
+    "_ms": 1,
+    "freedom": 1,
+    "instruments": 0,
+    "value": 6,
+    "": 3,
+}
 
 
 class Format(StrEnum):
@@ -90,7 +99,7 @@ def progress(title: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def aligned(table: "pd.DataFrame") -> str:
+def aligned(table: "pd.DataFrame", headings: Mapping[str, str] | None = None) -> str:
     """Lay a table out as plain text: words to the left, numbers to the right, nothing cut."""
     from termfit.io.tables import with_iso_dates
 
@@ -98,7 +107,7 @@ def aligned(table: "pd.DataFrame") -> str:
     for name, column in with_iso_dates(table).items():
         decimals = next(places for end, places in _DECIMALS.items() if str(name).endswith(end))
         values = column.astype(object).where(column.notna(), "").tolist()
-        cells = [_cell(value, decimals) for value in (name, *values)]
+        cells = [_cell(value, decimals) for value in ((headings or {}).get(name, name), *values)]
         width = max(map(len, cells))
         pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
         columns.append([pad(cell, width) for cell in cells])

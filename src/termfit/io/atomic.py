@@ -30,6 +30,25 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other runs out of a folder. The system frees the lock even if the process is killed."""
+    import filelock
+
+    lock = filelock.FileLock(folder / ".lock", blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"Another run is writing to {folder}. Wait for it to end.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 with the same bytes on every system."""
     with atomic_path(path) as scratch:

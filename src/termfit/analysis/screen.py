@@ -1,0 +1,110 @@
+"""The rich/cheap screen."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.analysis.carry import carry_and_rolldown, z_spreads
+from termfit.analysis.history import History
+from termfit.analysis.signals import WINDOW, todays_scores
+from termfit.arrays import BP, Floats
+from termfit.errors import InputError
+from termfit.fitters.fitted_curve import FittedCurve
+
+# A sound bond strays this many standard errors about once in a hundred.
+_STANDARD_ERRORS = 2.5
+# Without a bid and an ask, half a cent and half a basis point are still too little to trade.
+_LEAST_PRICE, _LEAST_BP = 0.005, 0.5
+_BUSINESS_DAYS = 252
+
+
+def rich_cheap(
+    curve: FittedCurve,
+    history: History | None = None,
+    *,
+    effects: str | Sequence[str] = "auto",
+    horizon: float = 0.25,
+    repo_rate: float | None = None,
+    window: int = WINDOW,
+) -> pd.DataFrame:
+    """Return a row per bond, cheapest first. ``residual_bp`` is market less fitted yield.
+
+    Fair value allows for bond `effects`: the curve's own or, if it has none, those of a second
+    fit by the same method. The ``verdict`` is ``cheap`` or ``rich`` if the bond's residual from
+    fair value, on a curve fitted without it, exceeds 2.5 standard errors plus half its bid-ask
+    spread, and has the sign of ``residual_bp``. Otherwise it is ``fair``.
+
+    Args:
+        curve: A fit of the day's prices.
+        history: Earlier fits by the same method, for z-scores. Later dates in it are ignored.
+        effects: As for `Fitter`; ``()`` for none.
+        horizon: The years over which carry, roll-down and expected gain are measured.
+        repo_rate: The continuous decimal financing rate; by default the curve's.
+        window: How many earlier dates of `history` to use.
+
+    >>> import termfit as tf
+    >>> screen = rich_cheap(tf.fitter().fit(tf.datasets.bunds_1998()))
+    >>> screen["name"].iloc[-1], bool(screen["residual_bp"].iloc[-1] < 0)
+    ('OBL 118', True)
+    """
+    if not isinstance(curve, FittedCurve):
+        raise InputError("rich_cheap takes a fitted curve: tf.fitter().fit(matrix).")
+    if not 0 < horizon <= 10 or not abs(repo_rate or 0) < 0.5:
+        raise InputError("horizon is years, up to 10, and repo_rate a decimal such as 0.04.")
+    matrix, residuals = curve.matrix, curve.residuals
+    bonds, flows = matrix.instruments, matrix.cashflows
+    reaching = curve if curve.extrapolation != "raise" else curve.with_extrapolation("flat-forward")
+    fair = _fair_value_fit(reaching, effects)
+    held_out = fair.leave_one_out()
+    yields = flows.yields(matrix.prices)
+    unexplained = (yields - flows.yields(fair.fair_price(matrix))) / BP
+    dv01 = flows.dollar_durations(yields) * BP
+    quoted = {"bid", "ask"} <= set(bonds)
+    spread = (bonds["ask"] - bonds["bid"]).to_numpy(float) / dv01 if quoted else np.nan * dv01
+    carry, rolldown = carry_and_rolldown(reaching, matrix, horizon, repo_rate)
+
+    least = np.fmax(spread / 2, _LEAST_PRICE / np.abs(dv01))
+    margin = np.fmax(_STANDARD_ERRORS * held_out["standard_error_bp"] + least, _LEAST_BP)
+    columns = {
+        "date": pd.Timestamp(matrix.date or matrix.settlement),
+        "id": bonds["id"],
+        "name": bonds["name"],
+        "coupon": bonds.get("coupon", np.nan),
+        "maturity": bonds.get("maturity", pd.NaT),
+        **{name: residuals[name] for name in residuals.loc[:, "yield_pct":"price_residual"]},
+        "z_spread_bp": z_spreads(reaching, matrix) / BP,
+        "verdict": _verdicts(residuals["residual_bp"], held_out["residual_bp"], margin),
+        "explained_bp": residuals["residual_bp"] - unexplained,
+        "unexplained_bp": unexplained,
+        "held_out_bp": held_out["residual_bp"],
+        "standard_error_bp": held_out["standard_error_bp"],
+        "extrapolated": held_out["extrapolated"],
+        "bid_ask_bp": spread,
+        "carry_bp": carry / BP,
+        "rolldown_bp": rolldown / BP,
+        "expected_bp": unexplained,
+        "maturity_years": matrix.maturities,
+        "dv01": dv01,
+        "status": residuals["status"],
+    }
+    screen = pd.DataFrame(columns)
+    if history is not None:
+        scores = todays_scores(curve, history, window)
+        closing = 1 - 0.5 ** (horizon * _BUSINESS_DAYS / scores["half_life_days"])
+        screen = screen.assign(**scores, expected_bp=scores["deviation_bp"] * closing)
+    return screen.sort_values("residual_bp", ascending=False, kind="stable", ignore_index=True)
+
+
+def _fair_value_fit(curve: FittedCurve, effects: str | Sequence[str]) -> FittedCurve:
+    if curve.fitter.effects or not effects:
+        return curve
+    names = (effects,) if isinstance(effects, str) else tuple(effects)
+    return FittedCurve.of(replace(curve.fitter, effects=names), curve.matrix)
+
+
+def _verdicts(residuals: Floats, held_out: Floats, margin: Floats) -> Any:
+    cheap, rich = (held_out > margin) & (residuals > 0), (held_out < -margin) & (residuals < 0)
+    return np.select([cheap, rich], ["cheap", "rich"], "fair")

@@ -1,0 +1,44 @@
+"""``termfit compare``."""
+
+from typing import Annotated
+
+import typer
+
+from termfit.cli.fitting import Method, Sample
+from termfit.cli.output import Format, Output, note, progress
+from termfit.cli.source import FileArgument, Source
+
+
+def compare(
+    file: FileArgument,
+    source: Source,
+    method: Method,
+    sample: Sample,
+    output: Output,
+    methods: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Such as vrp,svensson.")
+    ] = None,
+) -> None:
+    """Score methods side by side, in and out of sample; all of them by default."""
+    from termfit.analysis import comparison
+    from termfit.fitters.fitted_curve import FittedCurve
+    from termfit.fitters.registry import FITTERS
+
+    names = [
+        name.strip() for given in (method.method, methods) if given for name in given.split(",")
+    ]
+    fitters = {name: method.fitter(name) for name in names or FITTERS}
+    matrix = source.matrix(file, sample.selection())
+    with progress("Comparing methods") as advance:
+        table = comparison.compare(matrix, fitters.values(), progress=advance)
+    output.show(table, "comparison", brief=list(table)[:-1])
+    if output.format is Format.table:
+        for row in table[table["status"] != "ok"].itertuples():
+            note(f"{row.method}: {row.status}")
+    if output.out:
+        from termfit.reports.plots import comparison_figure
+        from termfit.reports.style import save_figure
+
+        best = table.dropna(subset="in_sample_bp")["method"].head(5)
+        curves = [FittedCurve.of(fitters[name], matrix) for name in best]
+        save_figure(comparison_figure(table, curves), output.out / "comparison.png")

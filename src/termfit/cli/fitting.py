@@ -1,0 +1,106 @@
+"""The options that say which bonds to fit, and how."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from termfit.cli.output import note
+from termfit.errors import InputError
+
+if TYPE_CHECKING:
+    from termfit.cashflows.matrix import CashflowMatrix
+    from termfit.cashflows.selection import Selection
+    from termfit.fitters.fitted_curve import FittedCurve
+    from termfit.fitters.fitter import Fitter
+
+Words = list[str] | None
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The options of `Selection`."""
+
+    min_days: Annotated[int, typer.Option(help="Leave out bonds with fewer days left.")] = 93
+    max_years: Annotated[float | None, typer.Option(help="Leave out longer bonds.")] = None
+    exclude: Annotated[Words, typer.Option(metavar="ID", help="Leave out this id or name.")] = None
+    bills: Annotated[
+        bool | None, typer.Option(help="Fit bills too. Default: if no bond is under a year.")
+    ] = None
+
+    def selection(self) -> "Selection":
+        """Return the rules that the options ask for."""
+        from termfit.cashflows.selection import Selection
+
+        return Selection(**{**vars(self), "exclude": self.exclude or ()})
+
+
+@dataclass(frozen=True)
+class Method:
+    """The options of `Fitter`."""
+
+    method: Annotated[
+        str | None, typer.Option(help="vrp (the default), svensson, kernel-ridge, bspline, ...")
+    ] = None
+    settings: Annotated[
+        Words,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="A method's setting, such as knots=2,5,10."
+        ),
+    ] = None
+    robust: Annotated[bool, typer.Option("--robust", help="Find outliers and leave them out.")] = (
+        False
+    )
+    effects: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LIST", help="Bond effects: auto, coupon, newest, green, amount or a column."
+        ),
+    ] = None
+    base: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Fit a spread over this saved curve.")
+    ] = None
+
+    def fitter(self, name: str | None = None) -> "Fitter":
+        """Return the fitter that the options ask for, or the same settings on method `name`."""
+        from termfit.fitters.registry import DEFAULT_METHOD, fitter
+        from termfit.io.curve_files import load_curve
+
+        settings = dict(map(_setting, self.settings or ()))
+        if self.robust:
+            settings["robust"] = True
+        if self.effects and self.effects != "none":
+            settings["effects"] = [effect.strip() for effect in self.effects.split(",")]
+        if self.base:
+            settings["base"] = load_curve(self.base)
+        return fitter(name or self.method or DEFAULT_METHOD, **settings)
+
+    def fit(self, matrix: "CashflowMatrix") -> "FittedCurve":
+        """Fit, and say how it went and what was left out."""
+        from termfit.errors import listing
+
+        curve = self.fitter().fit(matrix)
+        day = f" on {matrix.date}, settling {matrix.settlement}" if matrix.date else ""
+        count, error = curve.measured["instruments"], curve.measured["rms_error_bp"]
+        note(f"Fitted {count} instruments by {curve.fitter.name}{day}: {error:.2f} bp RMS error.")
+        if len(reasons := matrix.exclusions["reason"].value_counts()):
+            note(f"Left out: {listing((f'{n} {reason}' for reason, n in reasons.items()), 8)}.")
+        for bond in curve.exclusions[len(matrix.exclusions) :].itertuples():
+            note(f"Left out {bond.id}{f' ({bond.name})' * (bond.name != bond.id)}: {bond.reason}.")
+        return curve
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set takes KEY=VALUE, such as knots=2,5,10, not {text!r}.")
+    key = key.strip().replace("-", "_")
+    if key == "exact":
+        return key, [name.strip() for name in value.split(",")]
+    listed = "," in value and not value.lstrip().startswith("[")
+    try:
+        return key, tomllib.loads(f"v = [{value}]" if listed else f"v = {value}")["v"]
+    except tomllib.TOMLDecodeError:
+        return key, value.split(",") if listed else value.strip()

@@ -1,0 +1,87 @@
+"""``termfit history``."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from termfit.cli.fitting import Method, Sample
+from termfit.cli.output import Output, TenorsOption, note, parse_tenors, progress
+from termfit.cli.source import Source
+from termfit.errors import FitError
+
+
+class Show(StrEnum):
+    """Which table goes to standard output."""
+
+    curves = "curves"
+    days = "days"
+    parameters = "parameters"
+    residuals = "residuals"
+    exclusions = "exclusions"
+    scores = "scores"
+    signal = "signal"
+    pca = "pca"
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where independent tasks run."""
+
+    jobs: Annotated[
+        int | None, typer.Option(help="Processes; -1 for one per core. Default: as many as pay.")
+    ] = None
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = (
+        None
+    )
+
+
+def history(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="The price files.")],
+    source: Source,
+    method: Method,
+    sample: Sample,
+    workers: Workers,
+    output: Output,
+    tenors: TenorsOption = None,
+    stay_in_basin: Annotated[
+        bool, typer.Option("--stay-in-basin", help="Keep Svensson's parameters from jumping.")
+    ] = False,
+    show: Annotated[Show, typer.Option(help="The table to print.")] = Show.curves,
+) -> None:
+    """Fit every date. With --out, keep the history there and fit only new or changed dates."""
+    from termfit.analysis.pca import pca
+    from termfit.analysis.signals import check_signal, residual_scores
+    from termfit.io.histories import fit_history
+
+    quotes = source.quotes(*files)
+    with progress("Fitting") as advance:
+        fits = fit_history(
+            quotes,
+            source.market,
+            method.fitter(),
+            selection=sample.selection(),
+            tenors=parse_tenors(tenors),
+            store=output.out,
+            stay_in_basin=stay_in_basin,
+            progress=advance,
+            **vars(workers),
+        )
+    for failure in fits.failures.itertuples():
+        note(f"{failure.date.date()} failed: {failure.reason}")
+    if not fits.models:
+        raise FitError("No date could be fitted.")
+    error = fits.days["rms_error_bp"].mean()
+    note(f"{len(fits.models)} dates fitted, with a mean RMS error of {error:.2f} bp.")
+    if stay_in_basin:
+        cost = fits.days["basin_cost_bp"]
+        note(f"Staying in one basin costs {cost.mean():.2f} bp a day, at most {cost.max():.2f}.")
+    if show is Show.pca:
+        found = pca(fits)
+        table = found.explained.join(found.loadings.T.rename(columns="{:g}Y".format)).reset_index()
+    elif show in (Show.scores, Show.signal):
+        table = residual_scores(fits) if show is Show.scores else check_signal(fits)
+    else:
+        table = getattr(fits, show).drop(columns="digest", errors="ignore")
+    replace(output, out=None).show(table, show)

@@ -1,0 +1,92 @@
+"""From price files to a history, kept on disk if asked."""
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from termfit.analysis.daily_fits import DailyFits, DailyMatrices
+from termfit.analysis.history import History
+from termfit.cashflows.selection import Selection
+from termfit.conventions.markets import Market
+from termfit.errors import listing, warn
+from termfit.fitters.fitter import Fitter
+from termfit.fitters.registry import DEFAULT_METHOD, fitter
+from termfit.io.atomic import locked
+from termfit.io.curve_files import encode
+from termfit.io.history_store import HistoryStore, load_history
+from termfit.io.quotes import read_quotes
+
+
+def fit_history(
+    quotes: Any,
+    market: str | Market | None = None,
+    method: str | Fitter = DEFAULT_METHOD,
+    *,
+    selection: Selection | None = None,
+    tenors: Sequence[float] | None = None,
+    store: str | Path | None = None,
+    stay_in_basin: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> History:
+    """Fit every date. One that fails is listed in ``failures`` and does not stop the others.
+
+    Args:
+        quotes: A table from `read_quotes`, or a file or list of files for it to read.
+        market: As for `read_quotes`.
+        method: A fitter or its name.
+        selection: Which bonds to fit.
+        tenors: The years of the ``curves`` table; by default standard ones up to the longest bond.
+        store: A folder to keep the history in. Only new or changed dates are fitted, a run that
+            was stopped resumes, and the result has the folder's other dates too.
+        stay_in_basin: Start each Svensson or Nelson-Siegel search from the day before, so that
+            parameters move smoothly. ``days["basin_cost_bp"]`` is what that costs in fit.
+            Dates then run one after another.
+        jobs: Processes, or -1 for one per core. By default, more than one only if that pays.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Called with the dates done and their total.
+
+    >>> import termfit as tf
+    >>> fit_history(tf.datasets.path("synthetic_gilts.csv.gz"), market="gilt")
+    <History: VariableRoughness(), ... dates fitted, 0 failed>
+    """
+    table = quotes if isinstance(quotes, pd.DataFrame) else read_quotes(quotes, market=market)
+    fits = DailyFits(fitter(method), None if tenors is None else tuple(map(float, tenors)))
+    matrices, name = DailyMatrices(table, market, selection), repr(fits.fitter)
+    with nullcontext() if store is None else locked(Path(store)):
+        folder, parts, done = None, [History.of(name, {}, {})], 0
+        if store is not None:
+            settings: dict[str, Any] = {"method": fits.fitter.name, **fits.fitter.settings}
+            settings |= {"tenors": fits.tenors, "stay_in_basin": stay_in_basin}
+            folder = HistoryStore(Path(store), name, encode(settings)["value"])
+            parts = [load_history(store)]
+        if stay_in_basin:
+            batches = fits.in_one_basin(matrices, parts[0])
+        else:
+            batches = fits.independently(matrices, parts[0], jobs, scheduler)
+        for batch, dates in batches:
+            parts.append(batch)
+            if folder and len(batch.days):
+                folder.add(batch)
+            done += dates
+            if progress:
+                progress(done, len(matrices.dates))
+        history = History.merge(parts)
+        if folder:
+            folder.finish(history)
+    _warn_of_trouble(history.days[history.days["date"].dt.date.isin(matrices.dates)])
+    return history
+
+
+def _warn_of_trouble(days: pd.DataFrame) -> None:
+    for column, fine, trouble in (("status", "ok", "failed"), ("warnings", "", "is doubtful")):
+        found = days[days[column] != fine]
+        if len(found):
+            warn(
+                f"The fit {trouble} on {len(found)} of {len(days)} dates "
+                f"({listing(found['date'].dt.date)}). On the first: {found[column].iloc[0]}"
+            )

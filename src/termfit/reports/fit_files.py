@@ -1,0 +1,53 @@
+"""The files that describe one fit."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from termfit.analysis.history import History
+from termfit.fitters.fitted_curve import FittedCurve
+from termfit.io.atomic import write_text
+from termfit.io.tables import csv_text
+from termfit.reports.history_plots import plot_bond_history, plot_heat_map
+from termfit.reports.plots import fit_figure
+from termfit.reports.screen_workbook import write_workbook
+from termfit.reports.style import new_figure, save_figure
+
+
+def write_screen_files(
+    curve: FittedCurve,
+    tables: Mapping[str, pd.DataFrame],
+    history: History | None,
+    bond: str | None,
+    folder: Path,
+) -> None:
+    """Write the fit's files, the tables as CSV and as a workbook, and the plots of a history.
+
+    The bond plotted through time is `bond`, or else the first of the ``screen`` table.
+    """
+    write_fit_files(curve, folder)
+    for name, table in tables.items():
+        write_text(folder / f"{name}.csv", csv_text(table))
+    sheets = {
+        name.title(): table for name, table in {**tables, "exclusions": curve.exclusions}.items()
+    }
+    write_workbook(folder / "screen.xlsx", sheets)
+    if history is not None:
+        history = history.until(curve.matrix.date)
+        heat_map, one_bond = new_figure(10, 7), new_figure(8, 4.5)
+        plot_heat_map(history, heat_map.subplots())
+        save_figure(heat_map, folder / "heat_map.png")
+        ids = tables["screen"]["id"]
+        plot_bond_history(
+            history, bond or ids[ids.isin(history.residuals["id"])].iloc[0], one_bond.subplots()
+        )
+        save_figure(one_bond, folder / "bond_history.png")
+
+
+def write_fit_files(curve: FittedCurve, folder: Path) -> None:
+    """Write the curve file, the residuals, the exclusions and the figure."""
+    curve.save(folder / "curve.json")
+    write_text(folder / "residuals.csv", csv_text(curve.residuals))
+    write_text(folder / "exclusions.csv", csv_text(curve.exclusions))
+    save_figure(fit_figure([curve]), folder / "fit.png")
