@@ -10,7 +10,6 @@ import pandas as pd
 from termfit.arrays import Floats
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.curves.interpolated import InterpolatedCurve
-from termfit.curves.sampling import INSTANT
 from termfit.errors import check_choice
 from termfit.instruments.fixed_legs import LOAN_KINDS, quote_accruals
 
@@ -43,16 +42,18 @@ class BootstrappedCurve(InterpolatedCurve, tag="bootstrapped"):
         2.0            -0.0196  0.9858
         """
         check_choice(of, ("zero", "discount"), "quantity for a Jacobian")
-        if t is None:
-            times, moves = self.times, self.node_jacobian
+        times = self.times if t is None else self.years(t).ravel()
+        by_node = np.eye(len(times)) if t is None else self.node_sensitivities(times)
+        if of == "discount":
+            by_node *= self.discount(times)[:, None]
         else:
-            times = self.years(t).ravel()
-            # At time 0 the zero rate is a limit.
-            shifted = np.maximum(times, 1e3 * INSTANT) if of == "zero" else times
-            moves = self.node_sensitivities(shifted) @ self.node_jacobian
-        scale = -1 / np.maximum(times, 1e3 * INSTANT) if of == "zero" else self.discount(times)
+            by_node /= -np.where(times > 0, times, 1)[:, None]
+            if not times.all():
+                by_node[times == 0] = self._by_node(lambda curves: curves.forwards(np.zeros(1)))
         index = pd.Index(times, name="maturity_years")
-        return pd.DataFrame(moves * scale[:, None] + 0.0, index=index, columns=self.matrix.ids)
+        return pd.DataFrame(
+            by_node @ self.node_jacobian + 0.0, index=index, columns=self.matrix.ids
+        )
 
     def _remark(self) -> None:
         """Leave remarks to `bootstrap`, since other callers only compare schemes."""

@@ -94,13 +94,13 @@ def one_row_a_node(matrix: CashflowMatrix, rule: str) -> CashflowMatrix:
     rank = {"first": place, "last": -place, "nearest-par": np.abs(matrix.prices - accrued - 100)}
     ranked = np.lexsort((rank[rule], times))
     keepers = ranked[np.searchsorted(times[ranked], times)]
-    return without(matrix, keepers != place, np.char.add("ends on the same day as ", ids[keepers]))
+    return without(matrix, keepers != place, "another instrument ends on the same day")
 
 
-def without(matrix: CashflowMatrix, rows: Mask, reasons: Any) -> CashflowMatrix:
-    """Leave rows out of a matrix, and record the reason, or the reason of each row."""
+def without(matrix: CashflowMatrix, rows: Mask, reason: str) -> CashflowMatrix:
+    """Leave rows out of a matrix, and record why."""
     if not rows.any():
         return matrix
-    left_out = matrix.instruments[["id", "name"]].assign(reason=reasons)[rows].astype(str)
+    left_out = matrix.instruments[["id", "name"]].assign(reason=reason)[rows].astype(str)
     exclusions = pd.concat([matrix.exclusions, left_out], ignore_index=True)
     return replace(matrix.take(~rows), exclusions=exclusions)

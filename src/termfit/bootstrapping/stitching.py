@@ -39,7 +39,7 @@ def stitch(
             deposit rates. A scheme's name interpolates their discount factors. ``solve`` reprices
             the next deposit. A decimal is a quoted stub rate, and so is a deposit to that day.
         missing_swaps: At payment dates where no swap ends. ``solve`` leaves them to the scheme.
-            ``market`` adds swaps whose rates are linear in days between the quoted ones.
+            ``market`` adds swaps whose rates are linear in term between the quoted ones.
             ``equilibrium`` does too, but starts from the rate that cash and futures imply.
 
     >>> import termfit as tf
@@ -78,7 +78,7 @@ def _with_stub(matrix: CashflowMatrix, stub: str | float) -> CashflowMatrix:
     cash = np.flatnonzero(deposits & (starts == spot))
     cash = cash[np.argsort(ends[cash])]
     beyond = cash[ends[cash] > day]
-    if not len(beyond if isinstance(stub, str) else cash):
+    if isinstance(stub, str) and not len(beyond):
         raise InputError(
             f"No deposit reaches the first future's start on {day}. Add one, or quote the stub."
         )
@@ -89,7 +89,8 @@ def _with_stub(matrix: CashflowMatrix, stub: str | float) -> CashflowMatrix:
         return without(matrix, late & np.isnan(nodes), reason)
 
     days, term = (ends[cash] - spot).astype(float), float((day - spot).astype(float))
-    accrual = matrix.cashflows.years[matrix.cashflows.ends[cash[-1]]] * term / days[-1]
+    # The stub accrues by the day as the futures do.
+    accrual = term * float((_terms(matrix) / (ends - starts).astype(float))[futures][0])
     if stub == "cash-rate":
         rate = float(np.interp(term, days, _rates(matrix)[cash]))
     elif isinstance(stub, str):
@@ -111,22 +112,23 @@ def _with_missing_swaps(
     accruals = quote_accruals(matrix.cashflows)[places]
     dates, accruals = _payment_dates(matrix)[places][accruals > 0], accruals[accruals > 0]
 
-    source = quoted or matrix
+    source, accrued = quoted or matrix, np.cumsum(accruals)
     known = _is(source, "swap", "ois") & (_starts(source) == start)
-    days, rates = _ends(source)[known], _rates(source)[known]
+    terms, rates = _terms(source)[known], _rates(source)[known]
     reach = _ends(matrix)[~swaps].max(initial=start)
+    first = _ends(source)[known].min()
     priced = int(np.searchsorted(dates, reach, side="right"))
-    if priced and days.min() > dates[priced - 1]:
+    if priced and first > dates[priced - 1]:
         curve = exact_curve(matrix.take(~swaps), method, "raise")
         discounts = curve.discount(dates[:priced])
         implied = (curve.discount(start) - discounts[-1]) / (accruals[:priced] @ discounts)
-        days, rates = np.append(days, dates[priced - 1]), np.append(rates, implied)
+        terms, rates = np.append(terms, accrued[priced - 1]), np.append(rates, implied)
+        first = reach
 
-    missing = np.flatnonzero((dates > max(reach, days.min())) & ~np.isin(dates, _ends(matrix)))
+    missing = np.flatnonzero((dates > max(reach, first)) & ~np.isin(dates, _ends(matrix)))
     if not len(missing):
         return matrix
-    order = np.argsort(days)
-    filled = np.interp(dates[missing].astype(float), days[order].astype(float), rates[order])
+    filled = np.interp(accrued[missing], np.sort(terms), rates[np.argsort(terms)])
     counts: Ints = missing + 1
     _, place = ragged(counts)
     frequency = np.where(counts > 1, matrix.cashflows.frequency[longest], SIMPLE)
@@ -168,6 +170,11 @@ def _ends(matrix: CashflowMatrix) -> Days:
 
 def _payment_dates(matrix: CashflowMatrix) -> Days:
     return as_days(matrix.dates)[matrix.columns]
+
+
+def _terms(matrix: CashflowMatrix) -> Floats:
+    """Return each row's length in years, by its own day count."""
+    return matrix.cashflows.years[matrix.cashflows.ends]
 
 
 def _rates(matrix: CashflowMatrix) -> Floats:

@@ -30,8 +30,7 @@ from termfit.storable import Storable
 _DENSE_CELLS = 60_000
 
 
-def _no_exclusions() -> pd.DataFrame:
-    return pd.DataFrame({"id": [], "name": [], "reason": []}, dtype=str)
+_NO_EXCLUSIONS = pd.DataFrame({"id": [], "name": [], "reason": []}, dtype=str)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +61,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     cashflows: Cashflows
     columns: Ints
     dates: Days | None = None
-    exclusions: pd.DataFrame = field(default_factory=_no_exclusions)
+    exclusions: pd.DataFrame = field(default_factory=_NO_EXCLUSIONS.copy)
     date: dt.date | None = None
     settlement: dt.date | None = None
     day_count: str = "act/365f"

@@ -43,6 +43,8 @@ class RateTable:
                 "A table of rates needs the columns instrument, end, and rate_pct or price. "
                 f"This one has {listing(quotes.columns, 10)}."
             )
+        if quotes.empty:
+            raise InputError("The table of rates has no rows. Give at least one quote.")
         self.table = table = QuoteTable(_on_one_date(quotes, date))
         days = table.dates("date")
         known = days[~np.isnat(days)]
@@ -125,7 +127,7 @@ class RateTable:
         table = self.table
         table.report_faults(strict=True)
         if not table.live.any():
-            why = listing(dict.fromkeys(table.status)) or "there are no rows"
+            why = listing(dict.fromkeys(table.status))
             raise InputError(f"{table.source()}: no quote is left to use ({why}).")
         if 0 < np.abs(self.rates[table.live]).max() < 0.001:
             warn(
@@ -162,7 +164,7 @@ class RateTable:
             what = f"the indices {listing(named)}" if len(named) > 1 else "basis swaps"
             raise InputError(
                 f"{table.source()} holds {what}, which make more than one curve. "
-                "Keep the rows of one index."
+                "Keep the rows of one index, as --index does."
             )
         if named and _OVERNIGHT_INDEX.search(named[0]):
             self.kinds = np.where(self.kinds == "swap", "ois", self.kinds)
@@ -178,7 +180,9 @@ class RateTable:
         starts = self.starts.copy()
         for kind in LOAN_KINDS:
             # 1M to 6M, 2M to 6M and so on cannot all end together: 6M is their length.
-            bare = (self.kinds == kind) & [bool(re.fullmatch(r"\d+ ?[MYmy]", s)) for s in starts]
+            bare = (self.kinds == kind) & [
+                bool(re.fullmatch(r"[\d.]+|(\d+ ?[MYmy])+", s)) for s in starts
+            ]
             if len(set(starts[bare])) > 1 and len(set(ends[bare])) == 1:
                 starts[bare] = "spot+" + starts[bare]
         terms, problems = [], np.full(len(starts), "", object)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from termfit.arrays import Days, Ints
+from termfit.arrays import Days, Ints, Mask
 from termfit.conventions.dates import NO_DATE, add_months, as_days, day_in_month, month_number
 from termfit.conventions.money_markets import MoneyMarket
 from termfit.conventions.tenors import Tenor
@@ -96,13 +96,17 @@ def resolve(
     return Periods(first, last)
 
 
+def keeps_month_end(days: Days, market: MoneyMarket) -> Mask:
+    """Tell which starts the end-of-month rule applies to: a month's last business days."""
+    last = month_number(market.calendar.advance(days, 1)) != month_number(days)
+    return np.asarray(last & market.end_of_month)
+
+
 def months_after(days: Days, months: Ints, market: MoneyMarket) -> Days:
-    """Move by months and roll; by the end-of-month rule, from last business day to the same."""
+    """Move by months and roll; by the end-of-month rule, to a last business day."""
     calendar = market.calendar
     moved = calendar.adjust(add_months(days, months), market.roll)
-    if not market.end_of_month:
-        return moved
-    last = month_number(calendar.advance(days, 1)) != month_number(days)
+    last = keeps_month_end(days, market)
     if not last.any():
         return moved
     month_ends = day_in_month(month_number(days) + months, np.array(31))
@@ -111,7 +115,9 @@ def months_after(days: Days, months: Ints, market: MoneyMarket) -> Days:
 
 def _moved(origins: Days, terms: Ints, market: MoneyMarket) -> Days:
     kinds, months, days, business_days = terms
-    dates = np.where(months != 0, months_after(origins, months, market), origins) + days
+    if months.any():
+        origins = np.where(months != 0, months_after(origins, months, market), origins)
+    dates = origins + days
     if market.roll == "unadjusted":
         rolled = dates
     else:

@@ -26,8 +26,8 @@ def rising_intervals(curve: Curve, until: float) -> pd.DataFrame:
     starts = bounds[::2][: len(ends)]
 
     # A scheme that steps can rise at a node with no negative forward on either side.
-    inner = nodes[:-1]
-    steps = inner[curve.discount(inner + INSTANT) / curve.discount(inner) > 1 + 10 * INSTANT]
+    inner, after = nodes[:-1], nodes[:-1] + INSTANT
+    steps = inner[curve.forward(inner, after) < curve.forward(after) - 1]
     starts, ends = np.append(starts, steps), np.append(ends, steps + INSTANT)
     rises = curve.discount(ends) - curve.discount(starts)
     table = pd.DataFrame({"start_years": starts, "end_years": ends, "discount_rise": rises})

@@ -1,6 +1,7 @@
 """A curve through given discount factors."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -34,12 +35,14 @@ class InterpolatedCurve(Curve, tag="interpolated"):
     times: Floats
     discounts: Floats
     method: str | Scheme = "log-linear"
+    _joined: Quantity = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         times, discounts = _checked_nodes(self.years(self.times), self.discounts)
         self._set(times=times, discounts=discounts, horizon=float(times[-1]))
         check_scheme_suits(self.scheme, times, np.log(discounts))
+        self._set(_joined=self.scheme.through(times, np.log(discounts)[:, None]))
         self._remark()
 
     @cached_property
@@ -57,12 +60,12 @@ class InterpolatedCurve(Curve, tag="interpolated"):
         inside, end = self._inside(times), self.times[-1:]
         beyond = (times - inside)[:, None]
 
-        def log_discounts(logs: Floats) -> Floats:
-            curves = self.scheme.through(self.times, logs)
-            rates = -logs[-1] / end if self.extrapolation == "flat-zero" else curves.forwards(end)
+        def log_discounts(curves: Quantity) -> Floats:
+            flat_zero = self.extrapolation == "flat-zero"
+            rates = -curves.log_discounts(end) / end if flat_zero else curves.forwards(end)
             return curves.log_discounts(inside) - beyond * rates
 
-        return derivatives(log_discounts, np.log(self.discounts), node_steps(self.times))
+        return self._by_node(log_discounts)
 
     def bucket(self, t: Any, amounts: Any) -> pd.DataFrame:
         """Replace payments at `t` by payments at the nodes, with the same value and node risk.
@@ -89,9 +92,13 @@ class InterpolatedCurve(Curve, tag="interpolated"):
             }
         )
 
-    @cached_property
-    def _joined(self) -> Quantity:
-        return self.scheme.through(self.times, np.log(self.discounts)[:, None])
+    def _by_node(self, measure: Callable[[Quantity], Floats]) -> Floats:
+        """Differentiate a measure of the curve by the log discount factor at each node."""
+        return derivatives(
+            lambda logs: measure(self.scheme.through(self.times, logs)),
+            np.log(self.discounts),
+            node_steps(self.times),
+        )
 
     def _log_discount(self, times: Floats) -> Floats:
         return self._defined(self._joined.log_discounts(times)[:, 0], times)

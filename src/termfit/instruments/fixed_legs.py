@@ -14,7 +14,7 @@ from termfit.conventions.compounding import SIMPLE
 from termfit.conventions.dates import add_months, days_between, month_number, roll_day
 from termfit.conventions.day_counts import year_fraction
 from termfit.conventions.money_markets import MoneyMarket
-from termfit.conventions.periods import Periods, months_after
+from termfit.conventions.periods import Periods, keeps_month_end, months_after
 from termfit.conventions.schedules import CouponCycle
 from termfit.instruments.cashflows import Cashflows
 from termfit.instruments.instrument import Rows
@@ -115,10 +115,10 @@ def _payment_dates(
         return np.arange(len(ends)), ends
     # An end that was rolled off a holiday must not move the dates before it.
     months = np.round(days_between(starts, ends) / 30.4375).astype(np.int64)
-    regular = (months_after(starts, months, market) == ends) | (
-        market.calendar.adjust(add_months(starts, months), market.roll) == ends
-    )
+    by_rule = months_after(starts, months, market) == ends
+    regular = by_rule | (market.calendar.adjust(add_months(starts, months), market.roll) == ends)
     day = roll_day(np.where(regular, starts, ends), market.end_of_month)
+    day = np.where(by_rule & keeps_month_end(starts, market), 31, day)
     last_month = np.where(regular, month_number(starts) + months, month_number(ends))
     monthly = CouponCycle(last_month, day, months_apart=1)
     counts = np.where(periodic, np.maximum(monthly.next_after(starts), 0) // months_apart + 1, 1)

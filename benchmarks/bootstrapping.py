@@ -1,0 +1,161 @@
+"""Interpolation and bootstrapping against QuantLib: ``python -m benchmarks.bootstrapping``."""
+
+import time
+import tracemalloc
+from itertools import repeat
+
+import numpy as np
+import QuantLib as ql
+from threadpoolctl import threadpool_limits
+
+import termfit as tf
+
+TRADE_DATE, SPOT = "2024-03-12", "2024-03-14"
+
+# Thirty made-up euro quotes on a humped curve.
+DEPOSITS = {"1W": 0.0386, "1M": 0.0387, "2M": 0.0390, "3M": 0.0392}
+FRAS = {(3, 6): 0.0368, (6, 9): 0.0334}
+FUTURES = {"2024-12-18": 96.99, "2025-03-19": 97.22, "2025-06-18": 97.39}
+_SWAP_YEARS = [*range(2, 16), 17, 20, 25, 30, 35, 40, 50]
+SWAPS = {f"{n}Y": round(0.027 + 0.011 * np.exp(-n / 1.8) - 0.0001 * n, 6) for n in _SWAP_YEARS}
+
+PEERS = {
+    "log-linear": ql.PiecewiseLogLinearDiscount,
+    "linear-zero": ql.PiecewiseLinearZero,
+    "constant/forward": ql.PiecewiseFlatForward,
+    "linear-forward": ql.PiecewiseLinearForward,
+    "natural-cubic": ql.PiecewiseNaturalCubicZero,
+    "log-cubic": ql.PiecewiseNaturalLogCubicDiscount,
+    "bessel": ql.PiecewiseParabolicCubicZero,
+    "bessel-rate-time": ql.PiecewiseLogParabolicCubicDiscount,
+    # These settings give Hagan and West's method where their collar does not bind.
+    "monotone-convex": lambda *terms: ql.PiecewiseConvexMonotoneForward(
+        *terms, ql.IterativeBootstrap(), ql.ConvexMonotone(0, 1, False)
+    ),
+}
+
+
+def our_matrix():
+    starts, ends = ([f"{months}M" for months in side] for side in zip(*FRAS, strict=True))
+    instruments = [
+        tf.Deposit(list(DEPOSITS), list(DEPOSITS.values()), market="eur"),
+        tf.FRA(starts, ends, list(FRAS.values()), market="eur"),
+        tf.Future(list(FUTURES), list(FUTURES.values()), market="eur"),
+        tf.Swap(list(SWAPS), list(SWAPS.values()), market="eur"),
+    ]
+    return tf.CashflowMatrix.from_instruments(instruments, SPOT)
+
+
+def peer_curve(method):
+    """Return QuantLib's curve on the same quotes, and the quotes, in the matrix's order."""
+    ql.Settings.instance().evaluationDate = ql.DateParser.parseISO(TRADE_DATE)
+    levels = [*DEPOSITS.values(), *FRAS.values(), *FUTURES.values(), *SWAPS.values()]
+    quotes = [ql.SimpleQuote(level) for level in levels]
+    handles = map(ql.QuoteHandle, quotes)
+    quarterly = ql.Euribor3M()
+    # On one curve the floating leg's frequency changes nothing, so give it the cheapest.
+    fixed = (ql.TARGET(), ql.Annual, ql.ModifiedFollowing, ql.Thirty360(ql.Thirty360.European))
+    floating = ql.Euribor1Y()
+    helpers = [
+        *(ql.DepositRateHelper(next(handles), ql.Euribor(ql.Period(end))) for end in DEPOSITS),
+        *(ql.FraRateHelper(next(handles), start, quarterly) for start, _ in FRAS),
+        *(
+            ql.FuturesRateHelper(next(handles), ql.DateParser.parseISO(d), quarterly)
+            for d in FUTURES
+        ),
+        *(ql.SwapRateHelper(next(handles), ql.Period(end), *fixed, floating) for end in SWAPS),
+    ]
+    return PEERS[method](ql.DateParser.parseISO(SPOT), helpers, ql.Actual365Fixed()), quotes
+
+
+def peer_jacobian(curve, quotes, times, bump=1e-6):
+    """Bump each quote and let QuantLib rebuild, which it does from its last solution."""
+    base = np.array([curve.discount(t) for t in times])
+    columns = []
+    for quote in quotes:
+        level = quote.value()
+        quote.setValue(level - 100 * bump if level > 1 else level + bump)
+        columns.append((np.array([curve.discount(t) for t in times]) - base) / bump)
+        quote.setValue(level)
+    return np.transpose(columns)
+
+
+def least_seconds(*jobs, rounds=7):
+    """Time the jobs in turn, so that a busy machine slows them alike."""
+    best = np.full(len(jobs), np.inf)
+    for _ in range(rounds):
+        for at, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            best[at] = min(best[at], time.perf_counter() - start)
+    return best
+
+
+def builds(method):
+    matrix = our_matrix()
+    curve, (peer, quotes) = tf.bootstrap(matrix, method), peer_curve(method)
+    nodes, grid = curve.times.tolist(), np.linspace(0, curve.horizon, 2000)
+    gap = np.abs(curve.discount(grid) - [peer.discount(t) for t in grid.tolist()]).max()
+
+    def requote():
+        quotes[0].setValue(2 * DEPOSITS["1W"] + 1e-6 - quotes[0].value())
+        peer.discount(1.0)
+
+    ms = 1e3 * least_seconds(
+        lambda: tf.bootstrap(our_matrix(), method),
+        lambda: peer_curve(method)[0].discount(1.0),
+        lambda: tf.bootstrap(matrix, method),
+        requote,
+        lambda: tf.bootstrap(our_matrix(), method).jacobian(of="discount"),
+        lambda: peer_jacobian(*peer_curve(method), nodes),
+    )
+    pairs = (
+        f"{ours:.1f} / {theirs:.1f} = {theirs / ours:.1f}x" for ours, theirs in ms.reshape(3, 2)
+    )
+    return f"| `{method}` | {gap:.0e} | {' | '.join(pairs)} |"
+
+
+def lookups(method, order, count=1_000_000):
+    curve = tf.bootstrap(our_matrix(), method)
+    peer, spot = peer_curve(method)[0], ql.DateParser.parseISO(SPOT)
+    if method == "log-linear":
+        # A curve on fixed nodes answers faster than one that watches its quotes.
+        peer = ql.DiscountCurve(peer.dates(), peer.data(), ql.Actual365Fixed())
+    last_day = round(365 * curve.horizon)
+    offsets = np.random.default_rng(0).integers(0, last_day, count)
+    offsets = np.sort(offsets) if order == "rising" else offsets
+    calendar = [spot + day for day in range(last_day)]
+    years, dates = offsets / 365, [calendar[day] for day in offsets.tolist()]
+    floats = years.tolist()
+    # Giving the second argument spares QuantLib some of its search among overloads.
+    ours, by_date, by_time = 1e3 * least_seconds(
+        lambda: curve.discount(years),
+        lambda: list(map(peer.discount, dates, repeat(True))),
+        lambda: list(map(peer.discount, floats, repeat(True))),
+        rounds=3,
+    )
+    tracemalloc.start()
+    curve.discount(years)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    theirs = (f"{ms:.0f} = {ms / ours:.0f}x" for ms in (by_date, by_time))
+    return f"| `{method}` | {order} | {ours:.0f} | {megabytes:.0f} | {' | '.join(theirs)} |"
+
+
+def main():
+    with threadpool_limits(1):
+        print("30 quotes. Milliseconds, termfit / QuantLib = how many times faster termfit is.\n")
+        print("| Scheme | Largest gap in discount | Build | Solve alone | Build and Jacobian |")
+        print("|---|---|---|---|---|")
+        for method in PEERS:
+            print(builds(method))
+        print("\nA million discount factors, in milliseconds.\n")
+        print("| Scheme | Times | termfit | Peak MB | QuantLib by date | QuantLib by time |")
+        print("|---|---|---|---|---|---|")
+        for method in ("log-linear", "monotone-convex"):
+            for order in ("rising", "random"):
+                print(lookups(method, order))
+
+
+if __name__ == "__main__":
+    main()
