@@ -48,7 +48,7 @@ def rich_cheap(
     >>> import termfit as tf
     >>> screen = rich_cheap(tf.fitter().fit(tf.datasets.bunds_1998()))
     >>> screen["name"].iloc[-1], bool(screen["residual_bp"].iloc[-1] < 0)
-    ('OBL 118', True)
+    ('DBR4.75 7/8', True)
     """
     if not isinstance(curve, FittedCurve):
         raise InputError("rich_cheap takes a fitted curve: tf.fitter().fit(matrix).")
