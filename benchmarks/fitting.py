@@ -1,0 +1,113 @@
+"""The main job: bond arithmetic, Svensson and the default against their peers, and start-up."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import termfit as tf
+from benchmarks import common, peers
+from benchmarks.common import fit, print_table, seconds
+
+
+def against_the_dmo() -> None:
+    rows = []
+    for sample in ("gilts 2016", "gilts 2010"):
+        gilts = (
+            common.quotes(sample)
+            .query("status in ('ok', 'when issued')")
+            .dropna(subset="modified_duration")
+        )
+        gaps = [
+            (gilts[name] - gilts[f"published_{name}"]).abs() for name in ("accrued", "yield_pct")
+        ]
+        rows.append([sample, len(gilts), *(f"{(gap < 5.001e-7).mean():.3%}" for gap in gaps)])
+    print_table(
+        "Against the DMO's figures, to their six decimals",
+        ["Sample", "Rows", "Accrued", "Yield"],
+        rows,
+    )
+
+
+def against_quantlib() -> None:
+    rows = []
+    for market, days in common.baseline_markets().items():
+        ours = np.array([fit("svensson", day).measured["rms_error_bp"] for day in days])
+        times = {
+            method: np.mean([seconds(partial(fit, tf.fitter(method), day)) for day in days])
+            for method in ("svensson", "vrp")
+        }
+        for start, peer in (
+            ("default", peers.SVENSSON),
+            ("from the yields", peers.SVENSSON_FROM_YIELDS),
+        ):
+            took, errors = np.array([peer.score(day, peers.MARKET_NAMES[market]) for day in days]).T
+            ratios = (f"{took.mean() / own:.0f}x ({1000 * own:.1f} ms)" for own in times.values())
+            worse = f"{np.sum(ours > errors + 1e-3)} of {len(days)}"
+            rows.append(
+                [
+                    market,
+                    start,
+                    errors.mean(),
+                    ours.mean(),
+                    worse,
+                    f"{1000 * took.mean():.0f}",
+                    *ratios,
+                ]
+            )
+    header = [
+        "Market",
+        "QuantLib's start",
+        "Its error, bp",
+        "Ours, bp",
+        "Days ours is worse",
+        "Its ms",
+    ]
+    print_table("Svensson against QuantLib's", [*header, "`svensson` faster", "`vrp` faster"], rows)
+
+
+def against_the_bank() -> None:
+    official = pd.read_csv(common.market_data() / "uk/boe_spot_2016.csv", index_col="date")
+    official = official.rename(columns=float).loc[:, 1:25]
+    rows = []
+    for label, selection in (("all gilts", None), ("regular coupons only", common.REGULAR)):
+        gaps = [
+            1e4 * fit("vrp", day).zero(official.columns) - 100 * official.loc[str(day.date)]
+            for day in common.month_ends("gilts 2016", selection)
+        ]
+        rows.append(
+            [label, float(np.sqrt(np.nanmean(np.square(gaps)))), float(np.nanmax(np.abs(gaps)))]
+        )
+    title = "`vrp` against the Bank of England's 1-25 year spot rates, month-ends of 2016"
+    print_table(title, ["Sample", "RMS, bp", "Largest, bp"], rows)
+
+
+def start_up() -> None:
+    day = common.quotes("gilts 2016").query("date == '2016-06-30' and status == 'ok'")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "day.csv")
+        day[["date", "coupon", "maturity", "clean_price"]].to_csv(file, index=False)
+        commands = {
+            "`import pandas, scipy.optimize`": ["-c", "import pandas, scipy.optimize"],
+            "`termfit --help`": ["-m", "termfit", "--help"],
+            "`termfit fit` on a one-day CSV": ["-m", "termfit", "fit", file, "--market", "gilt"],
+        }
+        run = partial(subprocess.run, check=True, capture_output=True)
+        times = [seconds(partial(run, [sys.executable, *words]), 7) for words in commands.values()]
+    rows = [[name, took, took / times[0]] for name, took in zip(commands, times, strict=True)]
+    print_table("Start-up", ["Command", "Seconds", "Ratio"], rows)
+
+
+def main() -> None:
+    against_the_dmo()
+    against_quantlib()
+    against_the_bank()
+    start_up()
+
+
+if __name__ == "__main__":
+    main()
