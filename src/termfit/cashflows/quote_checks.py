@@ -86,6 +86,7 @@ def check_rows(
             maturity - date > longest
         ),
         "the price is not above 0; correct it or remove the row": price <= 0,
+        "the price is over 1,000; give it per 100, and check its decimal mark": price > 1000,
         "the bill's price looks like a rate; name its column discount_rate_pct": (
             bill & (price < LEAST_BILL_PRICE)
         ),

@@ -81,15 +81,10 @@ def _by_weekdays(distinct: Mapping[str, Cells]) -> str | None:
     if len(distinct.get("date", ())) < 4:
         return None
     days = {order: np.sort(parse_dates(distinct["date"], order)) for order in _ORDERS}
-    daily = {o: np.diff(d).max() <= np.timedelta64(4) for o, d in days.items()}
-    return _only(
-        {
-            o: daily[o]
-            and np.is_busday(d).all()
-            and not np.is_busday(days[_ORDERS[o == "dmy"]]).all()
-            for o, d in days.items()
-        }
-    )
+    daily = {order: np.diff(run).max() <= np.timedelta64(4, "D") for order, run in days.items()}
+    weekdays = {order: np.is_busday(run).all() for order, run in days.items()}
+    order = _only(weekdays)
+    return order if order and daily[order] else None
 
 
 def _only(fits: Mapping[str, Any]) -> str | None:

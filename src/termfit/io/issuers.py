@@ -35,12 +35,12 @@ def choose_issuer(
         if issuer
         else _implied(source, present, layout, conventions)
     )
-    other = ~np.isin(codes, ["", *wanted])
+    # Among several issuers, a bond that shows none cannot be taken for one that is wanted.
+    other = ~np.isin(codes, wanted) & bool({*present} - {*wanted})
     if other.any():
         sound = quotes["status"] == OK
-        quotes = quotes.assign(
-            status=quotes["status"].mask(other & sound, "other issuer: " + codes)
-        )
+        reasons = each_distinct(codes, lambda code: f"other issuer: {code or 'not known'}")
+        quotes = quotes.assign(status=quotes["status"].mask(other & sound, reasons))
     presets = {_PRESETS.get(code) for code in wanted} or {layout.market}
     if conventions is None and len(presets) == 1 and (preset := presets.pop()):
         conventions = markets.market(preset)
@@ -50,24 +50,19 @@ def choose_issuer(
 
 
 def _issuers(quotes: pd.DataFrame) -> Any:
+    """Take a country from the issuer, the identifier or the name; else the issuer as it is."""
     codes = np.full(len(quotes), "", dtype=object)
-    for column in ("id", "name"):
+    readers = ("issuer", issuer_in), ("id", issuer_in), ("name", issuer_in), ("issuer", str.upper)
+    for column, read in readers:
         if column in quotes and (codes == "").any():
-            codes = np.where(codes == "", each_distinct(quotes[column], issuer_in), codes)
-    if "issuer" in quotes:
-        stated = each_distinct(quotes["issuer"], _code)
-        codes = np.where(stated == "", codes, stated)
+            codes = np.where(codes == "", each_distinct(quotes[column], read), codes)
     return codes
-
-
-def _code(text: str) -> str:
-    return issuer_in(text) or text.upper()
 
 
 def _asked(source: str, present: list[str], issuer: str) -> list[str]:
     if issuer.lower() == "all":
         return present
-    wanted = [_code(word.strip()) for word in issuer.split(",")]
+    wanted = [issuer_in(word.strip()) or word.strip().upper() for word in issuer.split(",")]
     if missing := [code for code in wanted if code not in present]:
         found = listing(present, 15) or "not shown by ISINs, names or an issuer column"
         raise InputError(f"{source} has no bonds of {listing(missing)}. Its issuers are {found}.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from termfit.errors import InputError, listing, warn
 from termfit.io.cells.dates import dates_in, looks_like_date, order_evidence, parse_dates
-from termfit.io.cells.headers import RATE_HEADERS, header_key
+from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key
 from termfit.io.columns import chosen_places
 from termfit.io.date_order import date_order
 from termfit.io.files.opening import Readable, open_sheets
@@ -18,7 +18,7 @@ from termfit.io.hints import Hints, option
 from termfit.io.layouts.h15 import h15_series
 from termfit.io.layouts.layout import Layout
 from termfit.io.layouts.rate_table import described_as
-from termfit.io.layouts.wide_rates import series_in
+from termfit.io.layouts.wide_rates import DATE_HEADERS, series_in
 from termfit.io.table import Table
 
 
@@ -85,14 +85,11 @@ def with_header(sheet: Sheet, known: Collection[str]) -> Sheet:
     # The Bank of England gives its tenors in months, and under them again in years.
     if sheet.top and header_key(sheet.top[0][0]) == "years":
         sheet = replace(sheet, cells=sheet.cells[1:], first_row=sheet.first_row + 1)
-    # pandas writes no header over an index of dates.
-    if (
-        not sheet.labels[0]
-        and sheet.top
-        and looks_like_date(sheet.top[0][0])
-        and series_in(sheet.labels)
-    ):
-        sheet = replace(sheet, headers=("date", *sheet.headers[1:]))
+    # The dates beside tenors may have any header, and from pandas they have none.
+    undated = all(COMMON_HEADERS.get(header_key(label)) != "date" for label in sheet.labels)
+    if undated and series_in(sheet.labels) and any(looks_like_date(row[0]) for row in sheet.top):
+        unit = header_key(sheet.labels[0]) in DATE_HEADERS
+        sheet = sheet if unit else replace(sheet, headers=("date", *sheet.headers[1:]))
     return sheet
 
 

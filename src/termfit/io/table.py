@@ -1,7 +1,7 @@
 """The rows under a header, read as text, numbers and dates by one set of rules per file."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,12 @@ from numpy.typing import NDArray
 from termfit.arrays import Days, Floats, Mask
 from termfit.errors import InputError, listing
 from termfit.io.cells.dates import FIRST_YEAR, clear_winner, parse_dates
-from termfit.io.cells.numbers import decimal_mark_of, parse_number
+from termfit.io.cells.numbers import (
+    DECIMAL_MARKS,
+    decimal_mark_of,
+    parse_number,
+    parse_small_number,
+)
 from termfit.io.cells.text import as_text, each_distinct, is_missing
 from termfit.io.columns import column_places, sort_lines
 from termfit.io.date_order import date_order
@@ -23,6 +28,7 @@ DATE_COLUMNS = ("date", "settlement", "maturity", "issue_date", "first_coupon", 
 PRICE_COLUMNS = ("clean_price", "dirty_price", "price", "bid", "ask")
 RATE_COLUMNS = ("coupon", "yield_pct", "discount_rate_pct", "rate_pct", "zero", "par", "swap")
 
+_LARGE_COLUMNS = ("amount",)
 # How many years before the price date the century of a two-digit year starts.
 _YEARS_BACK = {"issue_date": 90, "first_coupon": 90}
 
@@ -47,7 +53,7 @@ class Table:
         self.source, self.title, self.hints = sheets[0].source, sheets[0].title, hints
         self.sheets = sheets
         self.headers: dict[str, str] = {}
-        self.notes: list[str] = []
+        self.notes = list(sheets[0].notes)
         self._usual_date_order = usual_date_order
         parts, remarks = zip(*(self._data_of(sheet, known) for sheet in sheets), strict=True)
         self.cells: dict[str, Cells] = {
@@ -79,8 +85,12 @@ class Table:
         cells = self.cells[column]
         if _all_numbers(cells):
             return cells.astype(float)
-        mark, price = self._decimal_mark or self._own_mark(column), column in PRICE_COLUMNS
-        values = each_distinct(cells, lambda cell: parse_number(cell, mark, price=price), float)
+        stated, price = self.hints.decimal, column in PRICE_COLUMNS
+        if column in _LARGE_COLUMNS:
+            mark, parse = stated or self._decimal_mark(column), parse_number
+        else:
+            mark, parse = stated or ".", parse_number if stated else parse_small_number
+        values = each_distinct(cells, lambda cell: parse(cell, mark, price=price), float)
         if required:
             self.refuse_unread(column, np.isnan(values), f"a number; write it like 101{mark}25")
         return values
@@ -127,7 +137,7 @@ class Table:
             return cells.astype(bool)
         text = self.text(column)
         coded = each_distinct(text, lambda word: word[:1] == "0" and word[1:2].isdigit(), bool)
-        mark = self._decimal_mark or "."
+        mark = self.hints.decimal or self._mark_of_prices or "."
         values = each_distinct(cells, lambda cell: parse_number(cell, mark), float)
         return text if (coded | (np.isnan(values) & (text != ""))).any() else values
 
@@ -149,10 +159,6 @@ class Table:
         origin = {"fault": self.faults, "source": self._sources, "row": self._rows.astype(int)}
         return pd.DataFrame({**columns, **origin})
 
-    def settle_decimal_mark(self, columns: Iterable[str]) -> None:
-        """Decide the decimal mark from these columns of prices or rates."""
-        vars(self)["_decimal_mark"] = self.hints.decimal or self._mark_in(columns, small=True)
-
     @cached_property
     def date_order(self) -> str:
         """Whether dates such as 07/12/27 are ``dmy``, ``mdy`` or ``ymd``."""
@@ -162,28 +168,30 @@ class Table:
         )
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
-        small = (name for name in (*PRICE_COLUMNS, *RATE_COLUMNS, "accrued") if name in self)
-        return self.hints.decimal or self._mark_in(small, small=True)
-
-    def _own_mark(self, column: str) -> str:
-        return self._mark_in([column], small=False) or "."
-
-    def _mark_in(self, columns: Iterable[str], *, small: bool) -> str | None:
-        written = (self.cells[name] for name in columns if not _all_numbers(self.cells[name]))
-        texts = {cell for cells in written for cell in set(cells) if isinstance(cell, str)}
-        if small and not any("," in text for text in texts):
+    def _mark_of_prices(self) -> str | None:
+        texts = self._texts(*PRICE_COLUMNS, *RATE_COLUMNS, "accrued")
+        if not any("," in text for text in texts):
             return "." if any("." in text for text in texts) else None
-        shown = {text: decimal_mark_of(text, small=small) for text in sorted(texts)}
-        examples = {mark: text for text, mark in shown.items() if mark}
-        votes = Counter(mark for mark in shown.values() if mark not in ("", "?"))
-        if examples and not (mark := clear_winner(votes)):
+        marks = (decimal_mark_of(text, small=True) for text in texts)
+        return clear_winner(Counter(filter(None, marks)))
+
+    def _decimal_mark(self, column: str) -> str:
+        """Tell whether 1,234 is a thousand or so: by the rest of its column, or by the prices."""
+        shown = {text: decimal_mark_of(text, small=False) for text in sorted(self._texts(column))}
+        votes = Counter(mark for mark in shown.values() if mark in DECIMAL_MARKS)
+        mark = clear_winner(votes) or self._mark_of_prices
+        if not mark and any(shown.values()):
+            example = max(shown, key=shown.__getitem__)
             raise InputError(
-                f"{self.source}: the decimal mark may be a point or a comma, as in "
-                f"{' and '.join(examples.values())}. Write the numbers one way, or give "
-                f"{option('decimal', '. or ,')}."
+                f"{self.source}: the decimal mark of {self.headers[column]}, such as {example}, "
+                f"may be a point or a comma. Give {option('decimal', '. or ,')}."
             )
-        return mark if examples else None
+        return mark or "."
+
+    def _texts(self, *columns: str) -> set[str]:
+        present = (self.cells[name] for name in columns if name in self)
+        written = (set(cells) for cells in present if not _all_numbers(cells))
+        return {cell for cells in written for cell in cells if isinstance(cell, str)}
 
     def _data_of(self, sheet: Sheet, known: Mapping[str, str]) -> tuple[dict[str, Any], list[int]]:
         places = column_places(sheet, known, self.hints.columns)

@@ -31,7 +31,7 @@ _MONTHS = {
 _MONTH = "|".join(sorted(_MONTHS, key=len, reverse=True))
 _DAY, _YEAR = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<year>[0-9]{4}|[0-9]{2})"
 _FORMS = [
-    re.compile(rf"(?<![0-9]){form}(?![0-9])")
+    re.compile(rf"(?<![0-9])(?<![0-9][.,/]){form}(?![0-9])")
     for form in (
         r"(?P<year>[0-9]{4})([-/._])(?P<month>[0-9]{1,2})\2(?P<day>[0-9]{1,2})",
         r"(?P<year>(?:19|2[01])[0-9]{2})(?P<month>[01][0-9])(?P<day>[0-3][0-9])",

@@ -51,17 +51,18 @@ COMMON_HEADERS = vocabulary(
         "kind": "type, security type, instrument type, bond type, typ, art, wertpapierart",
         "issuer": "country, land, emittent",
         "coupon": "coupon rate, cpn, cpn rate, kupon, kuponsatz, zinskupon, nominalzins, zinssatz,"
-        "zins, interest rate",
+        "zins, interest rate, rate",
         "maturity": "maturity date, redemption date, redemption, mat date, mat, matures, due,"
-        "due date, fälligkeit, fälligkeitsdatum, fälligkeitstag, endfälligkeit, fällig, fällig am",
+        "due date, fälligkeit, fälligkeitsdatum, fälligkeitstag, endfälligkeit, fällig, fällig am,"
+        "laufzeitende, laufzeit, end date, expiry",
         "issue_date": "interest start, dated date, accrual date, first issue date, issued,"
         "zinslaufbeginn, emissionsdatum, emissionstag, ausgabedatum",
         "first_coupon": "first coupon date, first cpn date, erster kupon, erster zinstermin",
         "clean_price": "clean, price clean, clean px, px clean, clean mid, mid clean price,"
-        "flat price, nettokurs, kurs ohne stückzinsen",
+        "flat price, nettokurs, kurs clean, kurs ohne stückzinsen",
         "dirty_price": "dirty, price dirty, dirty px, px dirty, px dirty mid, full price,"
         "gross price, invoice price, bruttokurs, kurs plus stückzinsen, kurs inkl stückzinsen,"
-        "kurs mit stückzinsen",
+        "kurs mit stückzinsen, kurs dirty",
         "price": "mid price, mid, px mid, close price, closing price, close, last price, px last,"
         "last, px, market price, kurs, schlusskurs, mittelkurs, preis",
         "bid": "bid price, px bid, clean bid, geld, geldkurs",

@@ -30,17 +30,18 @@ _NOT_NOMINAL = {
     "strip": r"strip|^(?:uks|ukr|dbrs|dbrr)\b",
     "floating rate": r"float|\bfrn\b|variab|^(?:cct|ccts|ccteu|tf)\b",
     "undated": r"undated|perpetual|\bperp\b|war loan|\bconsols\b|annuities",
-    "callable": r"(?<!non-)\bcallable|double.dated|\b(?:19|20)\d\d ?[-\u2013] ?20\d\d\b",
+    "callable": r"(?<!non-)\bcallable|double.dated|(?:stock|loan) (?:19|20)\d\d ?- ?\d\d(?:\d\d)?$",
     "when issued": r"when.issued|(?<![a-z])w/?i\)?$",
 }
 _BILL = re.compile(
-    r"bills?\b|\bcmb\b|unverzinsl|^(?:uktb|bub|btf|bot|btc|dtc|eub|ptc|ratb|rftb|sglt)\b"
+    r"bills?\b|\bcmb\b|unverzinsl|^b 0 .*/"
+    r"|^(?:uktb|bub|btf|bot|btc|dtc|eub|ptc|ratb|rftb|sglt)\b"
 )
 _ISSUERS = {
     "GB": r"^(?:ukt|uktb|ukti|ukgi|uks|ukr)\b|\bgilts?\b|treasury stock|^(?:uk|united kingdom)$",
     "DE": r"^(?:dbri?|obli?|bko|bub|bubill)\b|\b(?:bund|bobl|schatz)\b|\bbundes(?:anl|obl|sch)"
     r"|^(?:germany|deutschland)$",
-    "US": r"^(?:t|b|tii|ust) [0-9]|^(?:usa|united states)$",
+    "US": r"^(?:t|b|tii|ust) [0-9].*/|^(?:usa|united states)$",
     "AT": r"^(?:ragb|ratb)\b|^(?:austria|österreich)$",
     "BE": r"^(?:bgb|olo)\b|^(?:belgium|belgien)$",
     "ES": r"^spgb\b|^(?:spain|spanien)$",
@@ -97,7 +98,7 @@ def issuer_in(text: str) -> str:
         return text[:2].upper()
     if TREASURY_CUSIP.fullmatch(text.upper()):
         return "US"
-    words = text.lower()
+    words = text.lower().rstrip(".")
     return next((code for code, signs in _ISSUERS.items() if re.search(signs, words)), "")
 
 

@@ -54,17 +54,29 @@ def parse_number(cell: Any, mark: str = ".", *, price: bool = False) -> float:
     return sign * _fraction(text)
 
 
-def decimal_mark_of(cell: Any, *, small: bool) -> str:
-    """Return the decimal mark that a cell shows, ``?`` if it may be either, or ``""`` for none.
+def parse_small_number(cell: Any, mark: str = ".", *, price: bool = False) -> float:
+    """Read a price or a rate. It is never in the thousands, so a lone mark is the decimal one.
 
-    In a `small` number, such as a price or a rate, a lone mark cannot separate thousands.
+    >>> parse_small_number("99,517"), parse_number("99,517")
+    (99.517, 99517.0)
     """
-    if not isinstance(cell, str) or not (marks := [m for m in DECIMAL_MARKS if m in cell]):
+    return parse_number(cell, _lone_mark(cell) or mark, price=price)
+
+
+def decimal_mark_of(cell: Any, *, small: bool) -> str:
+    """Return the decimal mark that a cell shows, ``?`` if it may be either, or ``""`` for none."""
+    if not isinstance(cell, str) or not any(mark in cell for mark in DECIMAL_MARKS):
         return ""
     readable = [mark for mark in DECIMAL_MARKS if not math.isnan(parse_number(cell, mark))]
     if len(readable) == 2:
-        return marks[0] if small else "?"
+        return _lone_mark(cell) if small else "?"
     return "".join(readable)
+
+
+def _lone_mark(cell: Any) -> str:
+    if not isinstance(cell, str) or cell.count(".") + cell.count(",") != 1:
+        return ""
+    return "." if "." in cell else ","
 
 
 def _unsigned(cell: Any) -> tuple[int, str]:

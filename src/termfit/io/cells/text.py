@@ -1,6 +1,7 @@
 """Cells as text, and the one way to work through a column of them."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -12,13 +13,18 @@ _MISSING = {
     *("", ".", "..", "...", "-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "nat"),
     *("none", "null", "nd", "nc", "k.a.", "#n/a", "#n/a n/a", "#nv", "<na>"),
 }
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+# Invisible characters go, and full-width ones become plain. NFKC would also turn 4¼ into 41/4.
+_PLAIN: dict[int, int | None] = {
+    **dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff")),
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
+}
 
 
 def as_text(cell: Any) -> str:
     """Return a cell on one line, without stray spaces or a spreadsheet's text guards."""
     if isinstance(cell, str):
-        text = " ".join((cell if cell.isascii() else cell.translate(_INVISIBLE)).split())
+        text = cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_PLAIN))
+        text = " ".join(text.split())
         if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
             return text[2:-1]
         return text.removeprefix("'").removesuffix("'") if text.startswith("'") else text

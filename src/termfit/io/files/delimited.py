@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -19,27 +20,41 @@ _MARKS = {
 }
 # A comma comes last because it may also be the decimal mark.
 _SEPARATORS = "\t;|,"
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_CHARACTERS = 100_000
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-def decode(source: str, data: bytes, encoding: str | None) -> str:
-    """Decode by the byte-order mark, or as UTF-8, or else as Windows' Western code page."""
-    marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
+def decode(source: str, data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """Decode by the byte-order mark, or else as UTF-8. Return the text and what was assumed.
+
+    Bytes that are not UTF-8 are taken from Windows' Western code page, so a mix of both reads.
+    """
+    name = encoding or _wide_encoding(data)
+    refusal = InputError(
+        f"{source} is not {name or 'readable'} text or a workbook. Save it as CSV or XLSX, or give "
+        "--encoding (encoding= in Python)."
+    )
+    try:
+        text = data.decode(name or "utf-8", "strict" if name else "surrogateescape")
+    except (UnicodeError, LookupError):
+        raise refusal from None
+    if len(_CONTROL.findall(text[:2000])) > 2 + len(text[:2000]) / 50:
+        raise refusal
+    western = not text.isascii() and re.search("[\udc80-\udcff]", text)
+    text = text.translate(_WESTERN) if western else text
+    note = "It is not UTF-8 and is read as Windows-1252; if names look wrong, give --encoding."
+    return text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a"), (note,) * bool(western)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    unmarked = (
-        ["utf-16-be" if even > odd else "utf-16-le"] if even + odd > len(data[:400]) / 4 else []
-    )
-    for name in [encoding] if encoding else marked or unmarked or ["utf-8", "cp1252", "latin-1"]:
-        try:
-            text = data.decode(name)
-        except (UnicodeError, LookupError):
-            continue
-        if "\0" not in text:
-            return text.replace("\ufeff", "").rstrip("\x1a")
-    raise InputError(
-        f"{source} is not {encoding or 'readable'} text or a workbook. Save it as CSV or XLSX, "
-        "or give --encoding (encoding= in Python)."
-    )
+    if max(even, odd) > len(data[:400]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
 
 
 def read_delimited(source: str, text: str) -> Sheet:
@@ -66,7 +81,7 @@ def _separator(sample: str) -> str:
     """Find the character that cuts most lines into one number of cells; else it is a space."""
     lines = {}
     for separator in _SEPARATORS:
-        widths = Counter(len(row) for row in islice(_rows(sample[:100_000], separator), 300))
+        widths = Counter(len(row) for row in islice(_rows(sample, separator), 300))
         lines[separator] = max((count for width, count in widths.items() if width > 1), default=0)
     most = max(lines.values())
     return next(s for s in _SEPARATORS if lines[s] > most / 2) if most else " "

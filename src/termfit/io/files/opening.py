@@ -6,6 +6,7 @@ import os
 import sys
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -101,10 +102,11 @@ def _parse(name: str, data: bytes | str, sheet: str | None, encoding: str | None
         data.startswith(_OLD_EXCEL) or (data.startswith(_ZIP) and _is_workbook(name, data))
     ):
         return read_workbook(name, data, sheet)
-    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(name, data, encoding)
-    if text[:1000].lstrip().startswith("<"):
-        return [read_records(name, text.lstrip())]
-    return [read_delimited(name, text)]
+    text, notes = (data, ()) if isinstance(data, str) else decode(name, data, encoding)
+    text = text.removeprefix("\ufeff")
+    is_xml = text[:1000].lstrip().startswith("<")
+    found = read_records(name, text.lstrip()) if is_xml else read_delimited(name, text)
+    return [replace(found, notes=notes)]
 
 
 def _of_frame(frame: pd.DataFrame) -> Sheet:

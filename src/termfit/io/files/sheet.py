@@ -29,6 +29,7 @@ class Sheet:
         first_row: The number that the user knows the first row of `cells` by.
         headers: The column names, once found; `cells` is then what lies below them.
         title: The text above the header.
+        notes: What was assumed in opening the file.
     """
 
     source: str
@@ -37,6 +38,7 @@ class Sheet:
     first_row: int = 1
     headers: tuple[Any, ...] = ()
     title: str = ""
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of_rows(cls, source: str, rows: Sequence[Sequence[Any]], name: str = "") -> Self:

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from termfit.cashflows.quote_table import FAULT_PREFIX, OK
+from termfit.conventions.dates import day_of_month
 from termfit.conventions.markets import MARKETS
 from termfit.io.cells import names
 from termfit.io.cells.dates import order_evidence, parse_dates
+from termfit.io.cells.headers import header_key
 from termfit.io.cells.text import each_distinct
 from termfit.io.date_order import date_order, order_of_gilt_names
 from termfit.io.hints import option
@@ -27,6 +29,8 @@ def read_bonds(table: Table) -> pd.DataFrame:
     bill = each_distinct(name, names.is_bill, bool) | each_distinct(kind, names.is_bill, bool)
     _add_terms_from_names(table, columns, name, bill)
     _settle_price_kind(table, columns)
+    if header_key(table.headers.get("coupon", "")) == "rate" and not table.hints.rate_unit:
+        table.notes.append(f"{table.headers['coupon']!r} is taken as the coupon.")
 
     reason = each_distinct(kind, names.why_not_nominal)
     reason = np.where(reason == "", each_distinct(name, names.why_not_nominal), reason)
@@ -88,7 +92,12 @@ def _add_terms_from_names(table: Table, columns: dict[str, Any], name: Any, bill
         usual = order_of_gilt_names(name[dated], written[dated])
         order = date_order(table.source, {"names": written}, None, usual)
     columns["maturity"] = parse_dates(written, order, table.first_year("maturity"))
-    table.fault(np.isnat(columns["maturity"]), "its name shows no whole maturity date; add one")
+    # In "UKT 4 Dec 27", the 4 is the coupon and not the day.
+    mistaken = day_of_month(columns["maturity"]) == columns.get("coupon", 0)
+    mistaken &= np.isnan(each_distinct(name, names.coupon_in, float))
+    mistaken &= each_distinct(written, str.islower, bool)
+    undated = np.isnat(columns["maturity"]) | mistaken
+    table.fault(undated, "its name shows no whole maturity date; add a maturity column")
     if evidence["either"]:
         first = "month" if order == "mdy" else "day"
         table.notes.append(f"Maturities are read from the names, with the {first} first.")

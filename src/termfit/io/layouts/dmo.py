@@ -1,9 +1,12 @@
 """The UK Debt Management Office's gilt reference prices. Only the name gives coupon and kind."""
 
+import re
+
 import pandas as pd
 
 from termfit.cashflows.quote_table import OK
 from termfit.cashflows.quotes import WHEN_ISSUED
+from termfit.io.cells.text import each_distinct
 from termfit.io.files.sheet import Sheet
 from termfit.io.layouts.bond_table import leave_out
 from termfit.io.layouts.layout import Layout
@@ -14,11 +17,20 @@ def _is_dmo(sheet: Sheet) -> bool:
     return sheet.has(*headers) and (sheet.has("Gilt Name") or sheet.has("Instrument Name"))
 
 
+def _is_double_dated(name: str) -> bool:
+    return bool(re.search(r"\d{4} ?[-/] ?\d\d(?:\d\d)?$", name))
+
+
+def _year_in(name: str) -> int:
+    return max(map(int, re.findall(r"(?:19|20|21)\d\d", name)), default=0)
+
+
 def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
-    name = quotes["name"].astype("category").str
-    quotes = leave_out(quotes, name.contains(r"\d{4} ?[-/] ?\d\d(?:\d\d)?$"), "callable")
-    # An undated gilt is shown with a redemption date, but has no year in its name.
-    quotes = leave_out(quotes, ~name.contains(r"(?:19|20|21)\d\d") & (name.len() > 0), "undated")
+    quotes = leave_out(quotes, each_distinct(quotes["name"], _is_double_dated, bool), "callable")
+    # An undated gilt is shown with a redemption date, but its name has no year, or a past one.
+    years = each_distinct(quotes["name"], _year_in, float)
+    long_past = years < quotes["maturity"].dt.year - 5
+    quotes = leave_out(quotes, long_past & (quotes["name"] != ""), "undated")
     if "yield_pct" in quotes:
         par = (quotes["clean_price"] == 100) & (quotes["yield_pct"] == 0)
         quotes = leave_out(quotes, par, "placeholder price before redemption")
@@ -32,7 +44,7 @@ def _unmarked_reopenings(quotes: pd.DataFrame) -> pd.Series:
     That line has a shortened name, is listed for days only, and accrues to a later settlement.
     """
     terms = ["date", "coupon", "maturity"]
-    lines = quotes[quotes["status"] == OK].dropna(subset=terms)
+    lines = quotes[quotes["status"].isin([OK, "index-linked"])].dropna(subset=terms)
     lines = lines.assign(days=-lines.groupby("id")["date"].transform("size"))
     lines = lines[lines.duplicated(terms, keep=False)]
     lines = lines.assign(short=~lines["name"].str.contains("%"), later=lines.get("accrued", 0))

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from termfit.errors import warn
+from termfit.io.cells.dates import looks_like_date
+from termfit.io.cells.headers import COMMON_HEADERS, header_key
 from termfit.io.files.sheet import Sheet
 from termfit.io.layouts.bond_table import leave_out
 from termfit.io.layouts.layout import Layout
@@ -14,15 +16,22 @@ _PRICES = ["ask", "bid", "clean_price"]
 
 
 def _name_columns(sheet: Sheet) -> Sheet | None:
-    for at, row in enumerate(sheet.top):
-        if any(cell.lower() == "cusip" for cell in row):
-            break
-        margin = next((place for place, cell in enumerate(row) if cell), 0)
-        cells = row[margin:]
-        if len(cells) >= 8 and cells[1].upper().startswith(("MARKET BASED", "TIPS")):
-            headers = (*[""] * margin, *_HEADERS, _END_OF_DAY)
-            return sheet.under(headers, titles=at, start=at)
-    return None
+    types = [
+        place
+        for row in sheet.top
+        for place, cell in enumerate(row)
+        if cell.upper().startswith(("MARKET BASED", "TIPS"))
+    ]
+    if not types or not 0 < types[0] <= sheet.cells.shape[1] - len(_HEADERS):
+        return None
+    if any(sum(header_key(cell) in COMMON_HEADERS for cell in row) > 2 for row in sheet.top):
+        return None
+    margin = types[0] - 1
+    data = (at for at, row in enumerate(sheet.top) if sum(map(bool, row[margin + 2 :])) >= 3)
+    start = next(data, None)
+    if start is None or not any(looks_like_date(row[margin + 3]) for row in sheet.top):
+        return None
+    return sheet.under((*[""] * margin, *_HEADERS, _END_OF_DAY), titles=start, start=start)
 
 
 def _is_fedinvest(sheet: Sheet) -> bool:

@@ -16,7 +16,7 @@ from termfit.io.layouts.rate_table import instrument_of, rate_frame, rates_in_pe
 from termfit.io.table import Table
 
 _RATES = ("rate_pct", "zero", "par", "swap")
-_BOND_COLUMNS = {"id", "name", "price", "bid", "clean_price", "dirty_price", "discount_rate_pct"}
+_BOND_QUOTES = {"price", "bid", "clean_price", "dirty_price"}
 _SYNONYMS = {"depo": "deposit", "cash": "deposit", "fut": "future", "irs": "swap", "spot": "zero"}
 _INDEX_MARKETS = {"eur": "eonia|estr|euribor", "usd": "sofr", "gbp": "sonia", "jpy": "tona"}
 
@@ -37,8 +37,11 @@ def _is_long(sheet: Sheet) -> bool:
         kinds = {_instrument(row[columns.index("instrument")]) for row in sheet.top}
         if kinds - {"", "zero"} or ("zero" in kinds and "rate_pct" in columns):
             return True
-    named = bool({"zero", "par", "swap"} & {*columns})
-    return named or ("rate_pct" in columns and not others & _BOND_COLUMNS)
+    if others & _BOND_QUOTES:
+        return False
+    # Two columns such as Rate and Yield, or a rate beside a name, describe a bond.
+    bare = columns.count("rate_pct") == 1 and not others & {"id", "name", "discount_rate_pct"}
+    return bare or bool({"zero", "par", "swap"} & {*columns})
 
 
 def _read(table: Table) -> pd.DataFrame:
@@ -79,6 +82,9 @@ def _times(table: Table, column: str) -> Any:
     """Write dates as ISO, tenors as 3M and years with a point. Other text, such as T+2, stays."""
     days, years = table.dates(column, required=False), table.numbers(column, required=False)
     text = each_distinct(table.text(column), lambda word: tenor_in(word) or word)
+    # M4 is a future's June contract, not four months.
+    future = each_distinct(table.text("instrument"), _instrument) == "future"
+    text = np.where(future, table.text(column), text)
     text = np.where(np.isnan(years), text, np.char.mod("%.10g", years).astype(object))
     return np.where(np.isnat(days), text, days.astype(str).astype(object))
 

@@ -63,7 +63,6 @@ def instrument_of(table: Table) -> str:
 
 def rates_in_percent(table: Table, columns: list[str]) -> Floats:
     """Return a column of rates for each of `columns`, or stop if their unit is in doubt."""
-    table.settle_decimal_mark(columns)
     rates = np.column_stack([table.numbers(column) for column in columns])
     stated = [bool(re.search("%|pct|percent|prozent", table.headers[c].lower())) for c in columns]
     bare = ~np.column_stack([table.has_percent_sign(c) for c in columns]) & ~np.array(stated)
@@ -91,6 +90,11 @@ def rate_frame(table: Table, columns: Mapping[str, Any]) -> pd.DataFrame:
 
 def unstack_rates(table: Table, series: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
     """Make a row of each rate in a table with a column per instrument and tenor."""
+    if len(table) > 1 and ("date" not in table.headers and len(table.sheets) == 1):
+        raise InputError(
+            f"{table.source} has {len(table)} rows of rates and no date column. Add one, or give "
+            f"{option('columns', 'date=HEADER')}."
+        )
     dated = rate_frame(table, {})
     before = table.faults.copy()
     rates = rates_in_percent(table, list(series))

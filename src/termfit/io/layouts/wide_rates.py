@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from termfit.arrays import Floats
+from termfit.io.cells.dates import looks_like_date
 from termfit.io.cells.headers import COMMON_HEADERS, header_key, tenor_in
 from termfit.io.cells.numbers import parse_number
 from termfit.io.layouts.layout import Layout
@@ -28,7 +30,9 @@ def series_in(labels: Sequence[str]) -> dict[str, tuple[str, str]]:
     dated = any(key in DATE_HEADERS or COMMON_HEADERS.get(key) == "date" for key in keys)
     numbers = {label: parse_number(label.replace(",", ".")) for label in labels}
     numbers = {label: number for label, number in numbers.items() if number > 0}
-    if dated and len(numbers) > 1 and (np.diff(list(numbers.values())) > 0).all():
+    years = np.array(list(numbers.values()))
+    ordered = len(years) > 1 and (np.diff(years) * (years[1] - years[0]) > 0).all()
+    if ordered and (dated or _is_grid(years, labels)):
         months = "months" in keys
         return {
             label: ("", f"{round(number)}M" if months else f"{number:.10g}")
@@ -36,6 +40,12 @@ def series_in(labels: Sequence[str]) -> dict[str, tuple[str, str]]:
         }
     found = {label: series for label in labels if (series := _series(label))}
     return found if len(found) >= 3 - dated else {}
+
+
+def _is_grid(years: Floats, labels: Sequence[str]) -> bool:
+    """Without a date header, a row of numbers is one of tenors if they are all whole quarters."""
+    alone = len(years) >= max(5, sum(map(bool, labels)) - 1) and not looks_like_date(labels[0])
+    return bool(alone and years.max() <= 150 and not (4 * years % 1).any())
 
 
 def _series(label: str) -> tuple[str, str] | None:

@@ -71,13 +71,13 @@ def read_curves(
         settings = {"settlement": day, "frequency": 1 if compounding == "annual" else 2}
         if curve := _curve(name, published, compounding, settings):
             curves[day] = curve
-        else:
+        if published.keys() & {*PARAMETERS} and not isinstance(curve, SvenssonCurve):
             partial.append(day)
     if partial:
         problem = f"{name} lacks some of {', '.join(PARAMETERS)} on {listing(partial, 3)}."
         if not curves:
             raise InputError(f"{problem} Give the files of all the parameters, as a list.")
-        warn(f"{problem} Those dates are skipped.")
+        warn(f"{problem} Their rates are used if given; else they are skipped.")
     return curves
 
 

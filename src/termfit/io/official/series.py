@@ -105,7 +105,6 @@ def _whole_months(years: float) -> float:
 
 
 def _rows(table: Table, columns: dict[str, tuple[Any, Any]]) -> pd.DataFrame:
-    table.settle_decimal_mark(columns)
     dates = table.dates("date")
     table.fault(np.isnat(dates), "the date is missing; fill it in")
     values = {column: table.numbers(column) for column in columns}
