@@ -7,7 +7,7 @@ import pandas as pd
 
 from termfit.cashflows.quote_table import OK, QuoteTable
 from termfit.errors import InputError, listing, warn
-from termfit.io.cells.dates import dates_in, parse_dates
+from termfit.io.cells.dates import dates_in
 from termfit.io.cells.names import ISIN, TREASURY_CUSIP, coupon_in
 from termfit.io.cells.text import each_distinct
 from termfit.io.files.opening import Readable, several
@@ -76,6 +76,9 @@ def with_reference(
         filled["amount"] = _amounts(quotes, keys, facts)
         if early := (filled["amount"].isna() & known & sound).sum():
             notes.append(f"{early} prices have no amount: none was known by their date.")
+        newest = facts["date"].max() if "date" in facts else pd.NaT
+        if "date" in quotes and quotes["date"].max() > newest + pd.Timedelta(days=31):
+            notes.append(f"The amounts are those of {newest.date()} at the latest.")
     return quotes.assign(**filled), notes
 
 
@@ -87,19 +90,16 @@ def _read(source: Readable, hints: Hints, strict: bool | None) -> tuple[str, pd.
             f"of {', '.join(_TERMS)} or amount."
         )
     wanted = {"id", "name", "date", "coupon", "maturity", "amount", *_TERMS}
-    # A name is kept for its coupon and kind; its maturity is not needed.
     table.cells = {name: cells for name, cells in table.cells.items() if name in wanted}
-    table.cells.setdefault("maturity", np.full(len(table), "", dtype=object))
-    table.cells.setdefault(
-        "coupon", each_distinct(table.text("name"), coupon_in, float).astype(object)
-    )
-    _, marker, rest = table.title.lower().partition("in issue on")
-    if marker and "date" not in table:
-        table.cells["date"] = (
-            parse_dates(dates_in(rest)[:1] or [""]).astype(object).repeat(len(table))
-        )
+    # Terms serve only to match bonds, so a name that does not show them is no fault here.
+    coupons = each_distinct(table.text("name"), coupon_in)
+    table.cells = {"coupon": coupons, "maturity": table.text("maturity")} | table.cells
+    _, _, listed_on = table.title.lower().partition("in issue on")
+    if "date" not in table and (written := dates_in(listed_on)):
+        table.cells["date"] = np.full(len(table), written[0], dtype=object)
     facts = layout.read(table)
-    account = QuoteTable(facts := layout.refine(facts) if layout.refine else facts)
+    facts = layout.refine(facts) if layout.refine else facts
+    account = QuoteTable(facts)
     account.report_faults(strict)
     return layout.name, facts[~account.faulty]
 

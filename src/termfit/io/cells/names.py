@@ -89,7 +89,7 @@ def is_bill(text: str) -> bool:
 
 def is_green(text: str) -> bool:
     """Tell whether a name or ISIN is a green bond's. Germany's have their own ISIN ranges."""
-    return bool(re.search(r"\bgreen\b|\bgrüne?\b|[0-9] g$|^de000(?:10307|bu3)", text.lower()))
+    return bool(re.search(r"\bgreen\b|\bgrüne?\b|[0-9)] g$|^de000(?:10307|bu3)", text.lower()))
 
 
 def issuer_in(text: str) -> str:

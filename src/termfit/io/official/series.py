@@ -59,7 +59,7 @@ def read_series(sheet: Sheet, hints: Hints, rates: str | None) -> pd.DataFrame |
     table = Table([sheet.under(headers, titles=0, start=first)], {"date": "date"} | _LONG, hints)
     if "series" in table and "value" in table:
         labels = table.text("series")
-        words += " " + " ".join(set(labels))
+        words += " " + " ".join({*labels, *sheet.top[first]})
         found = each_distinct(labels, lambda label: _meaning(label) or ("", np.nan))
         frame = _rows(table, {"value": (found[:, 0], found[:, 1].astype(float))})
     elif "maturity_years" in table and "zero_pct" in table:
