@@ -1,14 +1,13 @@
 """Interpolation and bootstrapping against QuantLib: ``python -m benchmarks.bootstrapping``."""
 
-import time
-import tracemalloc
-from itertools import repeat
+from itertools import product, repeat, starmap
 
 import numpy as np
 import QuantLib as ql
 from threadpoolctl import threadpool_limits
 
 import termfit as tf
+from benchmarks.common import peak_megabytes, print_table, timed
 
 TRADE_DATE, SPOT = "2024-03-12", "2024-03-14"
 
@@ -82,13 +81,7 @@ def peer_jacobian(curve, quotes, times, bump=1e-6):
 
 def least_seconds(*jobs, rounds=7):
     """Time the jobs in turn, so that a busy machine slows them alike."""
-    best = np.full(len(jobs), np.inf)
-    for _ in range(rounds):
-        for at, job in enumerate(jobs):
-            start = time.perf_counter()
-            job()
-            best[at] = min(best[at], time.perf_counter() - start)
-    return best
+    return np.min([[timed(job)[0] for job in jobs] for _ in range(rounds)], axis=0)
 
 
 def builds(method):
@@ -112,7 +105,7 @@ def builds(method):
     pairs = (
         f"{ours:.1f} / {theirs:.1f} = {theirs / ours:.1f}x" for ours, theirs in ms.reshape(3, 2)
     )
-    return f"| `{method}` | {gap:.0e} | {' | '.join(pairs)} |"
+    return f"`{method}`", f"{gap:.0e}", *pairs
 
 
 def lookups(method, order, count=1_000_000):
@@ -134,27 +127,23 @@ def lookups(method, order, count=1_000_000):
         lambda: list(map(peer.discount, floats, repeat(True))),
         rounds=3,
     )
-    tracemalloc.start()
-    curve.discount(years)
-    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
+    megabytes = peak_megabytes(lambda: curve.discount(years))
     theirs = (f"{ms:.0f} = {ms / ours:.0f}x" for ms in (by_date, by_time))
-    return f"| `{method}` | {order} | {ours:.0f} | {megabytes:.0f} | {' | '.join(theirs)} |"
+    return f"`{method}`", order, f"{ours:.0f}", f"{megabytes:.0f}", *theirs
 
 
 def main():
     with threadpool_limits(1):
-        print("30 quotes. Milliseconds, termfit / QuantLib = how many times faster termfit is.\n")
-        print("| Scheme | Largest gap in discount | Build | Solve alone | Build and Jacobian |")
-        print("|---|---|---|---|---|")
-        for method in PEERS:
-            print(builds(method))
-        print("\nA million discount factors, in milliseconds.\n")
-        print("| Scheme | Times | termfit | Peak MB | QuantLib by date | QuantLib by time |")
-        print("|---|---|---|---|---|---|")
-        for method in ("log-linear", "monotone-convex"):
-            for order in ("rising", "random"):
-                print(lookups(method, order))
+        print_table(
+            "30 quotes: milliseconds, termfit / QuantLib = termfit's speed",
+            ["Scheme", "Largest gap in discount", "Build", "Solve alone", "Build and Jacobian"],
+            map(builds, PEERS),
+        )
+        print_table(
+            "A million discount factors: milliseconds",
+            ["Scheme", "Times", "termfit", "Peak MB", "QuantLib by date", "QuantLib by time"],
+            starmap(lookups, product(["log-linear", "monotone-convex"], ["rising", "random"])),
+        )
 
 
 if __name__ == "__main__":

@@ -36,6 +36,25 @@ def test_par_rates_come_back_with_no_market_or_date(cli, tmp_path):
     assert "The quotes end at 10 years" in run.err
 
 
+def test_a_june_contract_and_its_convexity_come_through_a_file(cli, tmp_path):
+    rows = (
+        "instrument,start,end,rate_pct,price,convexity_bp\ndeposit,,3M,3,,\nfuture,M4,,,96.5,50\n"
+    )
+    (tmp_path / "a.csv").write_text(rows)
+    cli(
+        "bootstrap",
+        tmp_path / "a.csv",
+        "--market",
+        "eur",
+        "--date",
+        "2024-03-12",
+        "--out",
+        tmp_path,
+    )
+    start, end = tf.load_curve(tmp_path / "curve.json").discount(["2024-06-19", "2024-09-19"])
+    assert start / end == pytest.approx(1 + 0.03 * 92 / 360)
+
+
 def test_bonds(cli):
     run = cli(
         "bootstrap", tf.datasets.path("gilts_1996.csv"), "--market", "gilt", "--format", "csv"

@@ -109,6 +109,12 @@ def test_a_fitted_curve_resamples():
     assert copy.zero_error_bp == pytest.approx(gap, rel=0.05)
 
 
+def test_long_and_empty_arrays():
+    times, curve = np.linspace(0, 4, 20_001), scenario(2, "monotone-convex")
+    np.testing.assert_allclose(curve.discount(times), np.exp(-0.07 * times), rtol=1e-13)
+    assert curve.forward([]).shape == (0,)
+
+
 def test_later_changes_to_the_inputs_do_not_reach_the_curve():
     times, discounts = np.array([1.0, 2.0]), np.array([0.9, 0.8])
     curve = tf.InterpolatedCurve(times, discounts)

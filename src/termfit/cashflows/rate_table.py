@@ -86,7 +86,7 @@ class RateTable:
         periods = resolve(self._terms(self.date), market, spot, trade)
         starts, ends = periods.starts, periods.ends
         table.fault(
-            ends <= starts, "it does not end after it starts; for a length, start it like spot+3M"
+            ends <= starts, "it does not end after it starts; for a length, write the end like +3M"
         )
         self.select((ends - spot).astype(float) / 365.25, selection)
         if settlement is None:
@@ -176,15 +176,15 @@ class RateTable:
 
     def _terms(self, date: dt.date) -> list[tuple[Term, Term]]:
         table, future = self.table, self.kinds == "future"
-        ends = np.where(future & (self.ends == ""), "3M", self.ends)
-        starts = self.starts.copy()
+        ends = np.where(future & (self.ends == ""), "+3M", self.ends)
+        starts = self.starts
         for kind in LOAN_KINDS:
             # 1M to 6M, 2M to 6M and so on cannot all end together: 6M is their length.
             bare = (self.kinds == kind) & [
                 bool(re.fullmatch(r"[\d.]+|(\d+ ?[MYmy])+", s)) for s in starts
             ]
             if len(set(starts[bare])) > 1 and len(set(ends[bare])) == 1:
-                starts[bare] = "spot+" + starts[bare]
+                ends[bare] = "+" + ends[bare][0].removeprefix("+")
         terms, problems = [], np.full(len(starts), "", object)
         for row, pair in enumerate(zip(starts, ends, strict=True)):
             try:

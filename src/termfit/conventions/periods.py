@@ -64,7 +64,8 @@ def parse_period(start: str, end: str, year: int) -> tuple[Term, Term]:
     """Read a start and an end. `year` is the present one, which places a contract such as Z8.
 
     A blank start is spot. A tenor as the end is the period's length, unless the start is a bare
-    tenor too: then both count from spot, so that ``3M`` to ``6M`` is the 3x6 FRA.
+    tenor too: then both count from spot, so that ``3M`` to ``6M`` is the 3x6 FRA. An end
+    such as ``+3M`` is always a length.
     """
     first, last = start.lower(), end.lower()
     if opening := _ONE_DAY_STARTS.get(last.replace("/", "")):
@@ -75,9 +76,9 @@ def parse_period(start: str, end: str, year: int) -> tuple[Term, Term]:
         first, last = last, "3m"
     if not last:
         raise InputError("the end is missing; give a date or a tenor such as 3M")
-    begins, ends = _term(first or "spot", year), _term(last, year)
+    begins, ends = _term(first or "spot", year), _term(last.removeprefix("+"), year)
     if begins.origin == Origin.NONE:
-        if ends.origin == Origin.NONE:
+        if ends.origin == Origin.NONE and not last.startswith("+"):
             ends = Term(Origin.NONE, *np.subtract(ends[1:], begins[1:]).tolist())
         begins = begins._replace(origin=Origin.SPOT)
     return begins, ends

@@ -17,6 +17,8 @@ from termfit.errors import FitError, InputError
 
 # Sixty years at -1% come to 1.8, so more than this is a price per 100 or a rate in percent.
 _LARGEST_DISCOUNT = 5.0
+# This many times at once keep a scheme's working arrays in the processor's cache.
+_BLOCK = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +103,10 @@ class InterpolatedCurve(Curve, tag="interpolated"):
         )
 
     def _log_discount(self, times: Floats) -> Floats:
-        return self._defined(self._joined.log_discounts(times)[:, 0], times)
+        return self._evaluated(self._joined.log_discounts, times)
 
     def _log_discount_slope(self, times: Floats) -> Floats:
-        return self._defined(-self._joined.forwards(times)[:, 0], times)
+        return -self._evaluated(self._joined.forwards, times)
 
     def _remark(self) -> None:
         self.scheme.warn_if_unstable()
@@ -112,7 +114,10 @@ class InterpolatedCurve(Curve, tag="interpolated"):
     def _breaks(self) -> Floats:
         return self.times
 
-    def _defined(self, values: Floats, times: Floats) -> Floats:
+    def _evaluated(self, measure: Callable[[Floats], Floats], times: Floats) -> Floats:
+        values = np.empty(len(times))
+        for start in range(0, len(times), _BLOCK):
+            values[start : start + _BLOCK] = measure(times[start : start + _BLOCK])[:, 0]
         if np.isnan(values).any():
             raise FitError(
                 f"{self.scheme} gives no discount factor above 0 at "

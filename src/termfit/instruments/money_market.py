@@ -116,7 +116,7 @@ class Future(_Loan):
     start: Any
     price: Any
     _: KW_ONLY
-    end: Any = "3M"
+    end: Any = "+3M"
     convexity: Any = 0.0
 
     def rows(self, settlement: dt.date) -> Rows:
