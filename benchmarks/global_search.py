@@ -97,7 +97,7 @@ def _peer_error(times, rates) -> float:
             warnings.simplefilter("ignore")
             curve, _ = calibrate_nss_ols(times, rates)
             return float(100 * np.sqrt(np.mean((curve(times) - rates) ** 2)))
-    except (np.linalg.LinAlgError, ValueError):
+    except np.linalg.LinAlgError:
         return np.nan
 
 
@@ -124,7 +124,7 @@ def on_zero_yields() -> None:
     rows = []
     for name, table in tables.items():
         days = [row.dropna() for _, row in table[::3].iterrows() if row.count()]
-        days = [(day.index.to_numpy(float), day.to_numpy()) for day in days]
+        days = [(np.array(day.index, float), np.array(day)) for day in days]
         ours, theirs = (
             np.array([error(*day) for day in days]) for error in (_our_error, _peer_error)
         )

@@ -12,7 +12,9 @@ from termfit.fitters.fitted_curve import FittedCurve
 WINDOW = 60
 LEAST_DAYS = 10
 # The usual level of a residual drifts, so recent days count for more.
-_HALF_LIFE_SHARE = 1 / 6
+_HALF_LIFE_SHARE = 1 / 12
+# A few quiet days say little about a bond's variance, so the market's has this share in it.
+_POOLED_SHARE = 0.25
 # Below this, a spread of residuals is the rounding of prices.
 _LEAST_SD_BP = 0.05
 _STRONG_SIGNAL = 2.0
@@ -21,8 +23,9 @@ _STRONG_SIGNAL = 2.0
 def residual_scores(history: History, window: int = WINDOW) -> pd.DataFrame:
     """Score every bond's leave-one-out residual on every date against the `window` dates before.
 
-    ``deviation_bp`` is the residual less its weighted mean, the weights halving every sixth of the
-    window. ``z_score`` divides that by the weighted standard deviation; positive is cheap.
+    ``deviation_bp`` is the residual less its weighted mean, the weights halving every twelfth of
+    the window. ``z_score`` divides that by the weighted standard deviation, whose variance is three
+    parts the bond's own and one part the market's mean; positive is cheap.
     ``percentile`` is the share of the window below today. ``half_life_days`` is that of an AR(1)
     fitted to the window, and infinite where it does not revert. A bond needs ten earlier dates.
 
@@ -110,7 +113,8 @@ def _scores(panel: pd.DataFrame, window: int) -> dict[str, pd.DataFrame]:
     count = past.rolling(window, min_periods=0).count()
     weight = np.where(count >= LEAST_DAYS, weight, np.nan)
     deviation = panel - first / weight
-    variance = np.maximum(second / weight - (first / weight) ** 2, _LEAST_SD_BP**2)
+    own = 0 * deviation + np.maximum(second / weight - (first / weight) ** 2, _LEAST_SD_BP**2)
+    variance = (own * (1 - _POOLED_SHARE)).add(own.mean(axis=1) * _POOLED_SHARE, axis=0)
     below = panel.rolling(window + 1, min_periods=LEAST_DAYS + 1).rank() - 1
 
     now, before = past.where(past.shift().notna()), past.shift().where(past.notna())

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from termfit.arrays import Floats, as_floats
 from termfit.curves.svensson import SvenssonCurve, svensson_loadings
-from termfit.errors import InputError
+from termfit.errors import InputError, check_choice
 from termfit.fitters.fitter import Fitter
 from termfit.fitters.problem import Estimate, Linearisation, Problem, numbered
 from termfit.fitters.solvers.gauss_newton import gauss_newton
@@ -28,6 +28,7 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         tau_bounds: The range of the search.
         beta_bounds: A (low, high) pair for each beta, with None for no limit.
         start: Decay times whose basin to stay in, instead of finding the best one.
+        compounding: Of the formula's zero rate: ``continuous``, or ``annual`` as the Bundesbank's.
 
     >>> from termfit.datasets import bunds_1998
     >>> list(NelsonSiegel(taus=(1.37,)).fit(bunds_1998()).params.index)
@@ -38,12 +39,14 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
     tau_bounds: tuple[float, float] = (0.1, 30.0)
     beta_bounds: tuple[tuple[float | None, float | None], ...] | None = None
     start: tuple[float, ...] | None = None
+    compounding: str = "continuous"
     extrapolation: str = "model"
 
     _decays: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_choice(self.compounding, ("continuous", "annual"), "compounding")
         for name, count in (("taus", self._decays), ("start", self._decays), ("tau_bounds", 2)):
             if getattr(self, name) is not None:
                 years = np.atleast_1d(as_floats(getattr(self, name), name))
@@ -73,6 +76,9 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         if ((betas < low) | (betas > high)).any():
             starts = [taus, *search.starts()] if searched and not self.start else [taus]
             betas, taus, converged = self._bounded(problem, starts)
+        elif self.compounding == "annual":
+            # The two conventions differ by a few basis points, so they share their best basin.
+            betas, taus, converged = self._bounded(problem, [taus], betas)
         curve = self._curve(betas, taus)
         params = numbered("beta", betas, start=0) | numbered("tau", taus)
         condition = solve(problem.flows @ curve.loadings(problem.times), problem.prices)[1]
@@ -82,6 +88,7 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         return SvenssonCurve(
             tuple(np.zeros(self._decays + 2) if betas is None else betas),
             tuple(np.ones(self._decays) if taus is None else taus),
+            compounding=self.compounding,
             adjusted=getattr(self, "adjusted", False),
         )
 
@@ -90,7 +97,9 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         low, high = pairs.reshape(-1, 2).T
         return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
 
-    def _bounded(self, problem: Problem, starts: list[Floats]) -> tuple[Floats, Floats, bool]:
+    def _bounded(
+        self, problem: Problem, starts: list[Floats], betas: Floats | None = None
+    ) -> tuple[Floats, Floats, bool]:
         """Search again within the bounds on the betas, from each of these decay times."""
         count, searched = self._decays + 2, self.taus is None
         low, high = (
@@ -105,7 +114,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
             return 1e4 * problem.errors(curve(x).discount(problem.times))
 
         flat = np.append(np.median(problem.matrix.yields), np.zeros(count - 1))
-        guesses = [np.append(flat, np.log(taus))[: len(low)].clip(low, high) for taus in starts]
+        first = flat if betas is None else betas
+        guesses = [np.append(first, np.log(taus))[: len(low)].clip(low, high) for taus in starts]
         scale = np.append(np.full(count, 0.01), np.ones(len(low) - count))
         runs = [least_squares(errors, x, bounds=(low, high), x_scale=scale) for x in guesses]
         best = min(runs, key=lambda run: run.cost)
@@ -118,7 +128,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         free = np.flatnonzero((taus > low * 1.0001) & (taus < high / 1.0001) & (self.taus is None))
 
         def gradient(times: Floats) -> Floats:
-            columns = [-curve.loadings(times)]
+            growth = np.exp(curve.zero(times) * (curve.compounding == "annual"))
+            columns = [-curve.loadings(times) / growth[:, None]]
             for nudge in 1e-5 * taus * np.eye(len(taus))[free]:
                 up, down = (replace(curve, taus=tuple(taus + x)) for x in (nudge, -nudge))
                 columns.append(

@@ -24,9 +24,9 @@ def outlier_reasons(matrix: CashflowMatrix, protected: Mask) -> NDArray[Any]:
 
     Every method is screened by the same smooth spline, because a flexible one would bend to a bad
     price and a stiff one would condemn good prices. A row is an outlier if a curve fitted without
-    it misses by over 6 robust standard deviations and 15 bp, or by over 2.5 points of price and
-    twice the error of its neighbours. The second rule is for long bonds, where a large slip in
-    price is a small one in yield.
+    it misses by over 6 robust standard deviations, and by 50 bp, or 10 bp and half a point of
+    price. On long bonds a large slip in price is a small one in yield, so a miss of 2.5 points
+    and twice the error of its neighbours is one too.
     """
     reasons = np.full(len(matrix), "", dtype=object)
     for _ in range(min(int(np.ceil(_MOST_SHARE * len(matrix))), len(matrix) - _LEAST_KEPT)):
@@ -35,8 +35,10 @@ def outlier_reasons(matrix: CashflowMatrix, protected: Mask) -> NDArray[Any]:
         pilot = _pilot(sample)
         room = np.maximum(1 - pilot.leverage, 1e-9)
         misses, scores = pilot.errors / room, np.abs(pilot.errors) / np.sqrt(room)
-        stray = (scores > 6 * robust_scale(scores)) & (np.abs(misses) > 15 * BP)
-        dear = np.flatnonzero(np.abs(misses * sample.dollar_durations) > 2.5)
+        points = np.abs(misses * sample.dollar_durations)
+        material = np.abs(misses) > np.where(points > 0.5, 10 * BP, 50 * BP)
+        stray = material & (scores > 6 * robust_scale(scores))
+        dear = np.flatnonzero(points > 2.5)
         stray[dear] |= scores[dear] > 2 * _neighbours_scale(pilot, sample.maturities, dear, misses)
         stray &= ~protected[rows]
         if not stray.any():

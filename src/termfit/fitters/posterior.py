@@ -93,11 +93,15 @@ class Posterior:
     def rate_errors(self, starts: Floats, ends: Floats) -> Floats:
         """Return the standard error of the forward rate over each period."""
         change = self._through(self.model.gradient(ends) - self.model.gradient(starts))
-        variance = np.sum(change**2, axis=1)
+        expected = np.sum(change**2, axis=1)
         if leftover := self.model.leftover:
             unseen = leftover(ends, ends) - 2 * leftover(starts, ends) + leftover(starts, starts)
-            variance += np.maximum(unseen, 0)
-        return np.asarray(self.noise * np.sqrt(variance) / (ends - starts))
+            expected += np.maximum(unseen, 0)
+        # A fixed penalty may flatten a real bend by more than its prior expects. Smoothing the
+        # errors once more shows by how much.
+        smoother = change @ self.hat_root.T
+        seen = self.noise**2 * np.sum(smoother**2, axis=1) + (smoother @ self.errors) ** 2
+        return np.asarray(np.sqrt(np.maximum(self.noise**2 * expected, seen)) / (ends - starts))
 
     def _through(self, derivatives: Floats) -> Floats:
         return derivatives @ self._root[: derivatives.shape[1]]

@@ -1,0 +1,173 @@
+"""Fair value, histories and the z-score screen."""
+
+import tempfile
+import warnings
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import termfit as tf
+from benchmarks import common, peers
+from benchmarks.common import fit, held_out_bp, print_table, seconds, timed
+
+
+def fair_value() -> None:
+    rows = []
+    for sample in common.FILES:
+        if sample == "Bunds 2009":
+            continue
+        days = common.month_ends(sample)
+        plain, *scores = (
+            np.mean([held_out_bp(tf.fitter(method, effects=effects), day) for day in days])
+            for method, effects in (("kernel-ridge", ()), ("kernel-ridge", "auto"), ("vrp", "auto"))
+        )
+        rows.append(
+            [sample, len(days), plain, *(f"{bp:.2f} ({1 - bp / plain:+.0%})" for bp in scores)]
+        )
+    header = ["Sample", "Days", "Kernel ridge", "With effects (gain)", "`vrp` with effects (gain)"]
+    print_table("Held-out error of fair value, bp", header, rows)
+
+
+def _stored(source, method: str) -> tf.History:
+    with tempfile.TemporaryDirectory() as folder:
+        return tf.fit_history(source, method=method, store=folder, jobs=1)
+
+
+def a_year_of_gilts() -> None:
+    workbook = common.market_data() / common.FILES["gilts 2016"]
+    day = np.mean([peers.SVENSSON.score(d, "gilt")[0] for d in common.baseline_markets()["Gilts"]])
+    rows = []
+    for method in ("vrp", "svensson"):
+        took = seconds(partial(_stored, workbook, method), 2)
+        days = _stored(workbook, method).days
+        alone = [
+            fit(method, d).measured["rms_error_bp"]
+            for d in common.matrices("gilts 2016", days["date"])
+        ]
+        rows.append(
+            [
+                f"`{method}`",
+                len(days),
+                took,
+                took / day,
+                f"{(days['rms_error_bp'] - alone).max():.4f}",
+            ]
+        )
+    header = ["Method", "Days", "Seconds", "In QuantLib days", "Most over a one-day fit, bp"]
+    print_table("2016, from workbook to stored history, on one core", header, rows)
+
+
+def every_day() -> None:
+    rows = []
+    for sample, method in (
+        *(
+            (sample, "vrp")
+            for sample in ("gilts 2010", "gilts 2016", "Treasuries 2023", "Bunds 2009")
+        ),
+        *((sample, "svensson") for sample in ("gilts 2016", "Treasuries 2023")),
+    ):
+        days = tf.fit_history(common.quotes(sample), method=method).days
+        counts = len(days), int((days["status"] != "ok").sum()), int((days["warnings"] != "").sum())
+        rows.append([sample, f"`{method}`", *counts, days["rms_error_bp"].mean()])
+    print_table(
+        "Every day of every history",
+        ["Sample", "Method", "Days", "Failed", "Warned of", "Mean bp"],
+        rows,
+    )
+
+
+def staying_in_a_basin() -> None:
+    rows = []
+    for stay in (False, True):
+        history = tf.fit_history(common.quotes("gilts 2016"), method="svensson", stay_in_basin=stay)
+        taus = history.parameters.pivot(index="date", columns="parameter", values="value")[
+            ["tau1", "tau2"]
+        ]
+        jumps = int((np.log(taus).diff().abs().max(axis=1) > np.log(2)).sum())
+        rows.append([stay, jumps, history.days["rms_error_bp"].mean()])
+    header = ["`stay_in_basin`", "Days a decay time doubles or halves", "Mean error, bp"]
+    print_table("Svensson's parameters through 2016", header, rows)
+
+
+def years_of_gilts(years: int) -> pd.DataFrame:
+    """Repeat the gilts of 2016 at their own yields, each time a calendar year earlier."""
+    table = common.quotes("gilts 2016").query("status == 'ok'")[
+        ["date", "id", "coupon", "maturity", "yield_pct"]
+    ]
+    shifts = [pd.DateOffset(years=k) for k in range(years)]
+    moved = [
+        table.assign(date=table["date"] - shift, maturity=table["maturity"] - shift)
+        for shift in shifts
+    ]
+    return pd.concat(moved, ignore_index=True).drop_duplicates(["date", "id"]).assign(market="gilt")
+
+
+def ten_years() -> None:
+    rows = []
+    for years in (1, 10):
+        table = years_of_gilts(years)
+        took, history = timed(partial(_stored, table, "vrp"))
+        rows.append(
+            [
+                len(history.days),
+                took,
+                took / (rows[0][1] if rows else took),
+                f"{common.peak_megabytes(partial(_stored, table, 'vrp')):.0f}",
+            ]
+        )
+    print_table("Ten times the days", ["Days", "Seconds", "Ratio", "Peak MB"], rows)
+
+
+def finding_a_moved_bond(sample: str = "gilts 2016", trials: int = 300) -> None:
+    history, random, found = tf.fit_history(common.quotes(sample)), np.random.default_rng(0), []
+    panel = history.panel("residual_bp")
+    for day in common.matrices(sample, random.choice(common.dates(sample)[60:], trials)):
+        row = random.choice(np.argsort(day.maturities)[3:-3])
+        sign, bond = random.choice([-1, 1]), day.ids[row]
+        curve = fit(
+            "vrp",
+            day.with_prices(
+                day.prices - sign * 3e-4 * day.dollar_durations * (np.arange(len(day)) == row)
+            ),
+        )
+        screen = tf.rich_cheap(curve, history, effects=()).set_index("id")
+        past = panel[panel.index < str(day.date)].tail(60)
+        plain = (screen["residual_bp"] - past.mean()) / past.std()
+        found.append([bond in z.abs().nlargest(3).index for z in (screen["z_score"], plain)])
+    rows = [[sample, trials, *(f"{share:.1%}" for share in np.mean(found, axis=0))]]
+    header = ["Sample", "Trials", "`z_score`", "A plain 60-day z-score"]
+    print_table("A bond moved by 3 bp is in the top three by size of z-score", header, rows)
+
+
+def the_signal() -> None:
+    samples = ("gilts 2010", "gilts 2016", "Treasuries 2023")
+    checks = {sample: tf.check_signal(tf.fit_history(common.quotes(sample))) for sample in samples}
+    rows = [
+        [sample, *row] for sample, table in checks.items() for row in table.itertuples(index=False)
+    ]
+    header = [
+        "Sample",
+        "Days ahead",
+        "Rank correlation",
+        "t",
+        "Signals beyond 2",
+        "Hit rate",
+        "Mean gain, bp",
+    ]
+    print_table("Walk-forward check of the z-score, entered a day late", header, rows)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", tf.TermfitWarning)
+    fair_value()
+    a_year_of_gilts()
+    every_day()
+    staying_in_a_basin()
+    ten_years()
+    finding_a_moved_bond()
+    the_signal()
+
+
+if __name__ == "__main__":
+    main()
