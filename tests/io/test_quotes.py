@@ -183,6 +183,12 @@ def test_a_bad_row_stops_a_small_file_and_is_skipped_in_a_large(bonds, refused, 
     assert (quotes["status"].drop(1) == "ok").all()
 
 
+def test_faults_of_several_kinds_are_each_reported(bonds, refused):
+    faulty = bonds.assign(coupon=[-1, 1, 1, 1], first_coupon=[None, "2021-05-05", None, None])
+    refused(faulty, "coupon is negative", "first coupon is not", market="gilt")
+    refused(bonds.assign(date="soon"), "not a date", market="gilt", strict=False)
+
+
 def test_coupons_as_fractions_need_the_option(bonds, same_bonds, refused):
     fractions = bonds.assign(coupon=bonds["coupon"] / 100)
     refused(fractions, "fractions", "--rate-unit", market="gilt")

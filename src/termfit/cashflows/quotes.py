@@ -57,8 +57,12 @@ def price_quotes(
     table.fault(rate_only & np.isnan(given["discount_rate_pct"]), "it has no price; fill it in")
     table.fault(given["bid"] > given["ask"], "the bid is above the ask; swap or correct them")
     table.leave_out(terms.maturity <= terms.settlement, "redeemed by settlement")
-    for problem, found in term_faults(terms.take(table.live)).items():
-        table.fault(scatter(found, table.live, False), problem)
+    checked = table.live
+    for problem, found in term_faults(terms.take(checked)).items():
+        table.fault(scatter(found, checked, False), problem)
+    if np.isnat(dates).all():
+        table.report_faults(strict=True)
+        raise InputError(f"{table.source()}: no row has a date. Fill them in.")
 
     live = table.live
     published = Published.of({name: values[live] for name, values in given.items()}, clean[live])

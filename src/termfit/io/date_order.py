@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from termfit.conventions.dates import day_of_month, month_number
 from termfit.errors import InputError
@@ -25,7 +24,7 @@ def date_order(source: str, columns: Mapping[str, Cells], names: Any, usual: str
 
     `names` are the bonds', and `usual` is the publisher's order, which any evidence outweighs.
     """
-    distinct = {name: pd.unique(cells) for name, cells in columns.items()}
+    distinct = {name: list(dict.fromkeys(cells)) for name, cells in columns.items()}
     for name, cells in distinct.items():
         _refuse_half_converted(source, name, cells)
     found = order_evidence(cell for cells in distinct.values() for cell in cells)
@@ -76,7 +75,7 @@ def _month_in_name(cell: Any) -> int:
     return int(found[1]) if found else 0
 
 
-def _by_weekdays(distinct: Mapping[str, Cells]) -> str | None:
+def _by_weekdays(distinct: Mapping[str, list[Any]]) -> str | None:
     """A run of trading days, read the wrong way round, is months apart and falls on weekends."""
     if len(distinct.get("date", ())) < 4:
         return None
@@ -92,7 +91,7 @@ def _only(fits: Mapping[str, Any]) -> str | None:
     return orders[0] if len(orders) == 1 else None
 
 
-def _refuse_half_converted(source: str, column: str, cells: Cells) -> None:
+def _refuse_half_converted(source: str, column: str, cells: list[Any]) -> None:
     """Excel, set to the other order, swaps the dates that it can and leaves the rest as text."""
     converted = [cell for cell in cells if isinstance(cell, dt.date)]
     if not any(day.day != day.month for day in converted) or max(d.day for d in converted) > 12:

@@ -1,7 +1,8 @@
 """The rows under a header, read as text, numbers and dates by one set of rules per file."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -57,8 +58,7 @@ class Table:
         self._usual_date_order = usual_date_order
         parts, remarks = zip(*(self._data_of(sheet, known) for sheet in sheets), strict=True)
         self.cells: dict[str, Cells] = {
-            name: np.concatenate([p.get(name, np.full(len(p["row"]), "", object)) for p in parts])
-            for name in (*self.headers, "source", "row", "fault")
+            name: _joined(parts, name) for name in (*self.headers, "source", "row", "fault")
         }
         self._sources, self._rows = self.cells.pop("source"), self.cells.pop("row")
         self.faults = self.cells.pop("fault")
@@ -77,20 +77,17 @@ class Table:
     def text(self, column: str) -> NDArray[Any]:
         """Return a column as trimmed text; ``""`` where it is blank or absent."""
         if column not in self:
-            return np.full(len(self), "", dtype=object)
+            return np.array([""], dtype=object).repeat(len(self))
         return each_distinct(self.cells[column], lambda c: "" if is_missing(c) else as_text(c))
 
     def numbers(self, column: str, *, required: bool = True) -> Floats:
         """Return a column as floats; NaN where it is blank. Other text is a fault if `required`."""
-        cells = self.cells[column]
-        if _all_numbers(cells):
-            return cells.astype(float)
         stated, price = self.hints.decimal, column in PRICE_COLUMNS
         if column in _LARGE_COLUMNS:
             mark, parse = stated or self._decimal_mark(column), parse_number
         else:
             mark, parse = stated or ".", parse_number if stated else parse_small_number
-        values = each_distinct(cells, lambda cell: parse(cell, mark, price=price), float)
+        values = _as_numbers(self.cells[column], lambda cell: parse(cell, mark, price=price))
         if required:
             self.refuse_unread(column, np.isnan(values), f"a number; write it like 101{mark}25")
         return values
@@ -131,15 +128,14 @@ class Table:
     def as_found(self, column: str) -> NDArray[Any]:
         """Return one of the user's own columns: as numbers if it is all numbers, else as text."""
         cells = self.cells[column]
-        if _all_numbers(cells):
-            return cells.astype(float)
         if pd.api.types.infer_dtype(cells, skipna=False) == "boolean":
             return cells.astype(bool)
-        text = self.text(column)
-        coded = each_distinct(text, lambda word: word[:1] == "0" and word[1:2].isdigit(), bool)
-        mark = self.hints.decimal or self._mark_of_prices or "."
-        values = each_distinct(cells, lambda cell: parse_number(cell, mark), float)
-        return text if (coded | (np.isnan(values) & (text != ""))).any() else values
+        written = {as_text(c) for c in set(cells[~_are_floats(cells)]) if not is_missing(c)}
+        mark = self.hints.decimal or (self._mark_of_prices if written else None) or "."
+        # A leading zero marks a code, such as 007.
+        if any(re.match("0[0-9]", text) or np.isnan(parse_number(text, mark)) for text in written):
+            return self.text(column)
+        return _as_numbers(cells, lambda cell: parse_number(cell, mark))
 
     def fault(self, rows: Mask, problem: Any) -> None:
         """Mark rows as bad input, unless they already are."""
@@ -190,28 +186,41 @@ class Table:
 
     def _texts(self, *columns: str) -> set[str]:
         present = (self.cells[name] for name in columns if name in self)
-        written = (set(cells) for cells in present if not _all_numbers(cells))
+        written = (set(cells[~_are_floats(cells)]) for cells in present)
         return {cell for cells in written for cell in cells if isinstance(cell, str)}
 
     def _data_of(self, sheet: Sheet, known: Mapping[str, str]) -> tuple[dict[str, Any], list[int]]:
         places = column_places(sheet, known, self.hints.columns)
         self.headers |= {name: sheet.labels[at] for name, at in places.items()}
         data, remarks = sort_lines(sheet, places)
-        cells = sheet.cells[data]
+        rows = np.flatnonzero(data)
         # An unquoted comma in a name or a number shifts the rest of its line past the header.
-        beyond = [at for at, header in enumerate(sheet.headers) if header is None]
-        blank = each_distinct(cells[:, beyond].ravel(), is_missing, bool)
-        shifted = ~blank.reshape(len(cells), len(beyond)).all(axis=1)
+        beyond = np.flatnonzero([header is None for header in sheet.headers])
+        blank = each_distinct(sheet.cells[np.ix_(rows, beyond)].ravel(), is_missing, bool)
+        shifted = ~blank.reshape(len(rows), len(beyond)).all(axis=1)
         problem = "it has more cells than the header; quote any that contain the separator"
         place = f"{sheet.source}, sheet {sheet.name}" if len(self.sheets) > 1 else sheet.source
-        columns = {name: cells[:, at] for name, at in places.items()} | {
-            "source": np.full(len(cells), place, dtype=object),
-            "row": sheet.first_row + np.flatnonzero(data),
+        columns = {name: sheet.cells[rows, at] for name, at in places.items()} | {
+            "source": np.array([place], dtype=object).repeat(len(rows)),
+            "row": sheet.first_row + rows,
             "fault": np.array(["", problem], dtype=object)[shifted.astype(int)],
         }
         return columns, (sheet.first_row + np.flatnonzero(remarks)).tolist()
 
 
-def _all_numbers(cells: Cells) -> bool:
-    kind = pd.api.types.infer_dtype(cells, skipna=False)
-    return kind in ("floating", "integer", "mixed-integer-float")
+def _joined(parts: Sequence[Mapping[str, Any]], name: str) -> Any:
+    """Put the sheets' columns end to end; a sheet that lacks this one has blanks."""
+    columns = [p[name] if name in p else np.full(len(p["row"]), "", object) for p in parts]
+    return np.concatenate(columns) if len(columns) > 1 else columns[0]
+
+
+def _are_floats(cells: Cells) -> Mask:
+    return np.fromiter(map(float.__instancecheck__, cells), bool, len(cells))
+
+
+def _as_numbers(cells: Cells, parse: Callable[[Any], float]) -> Floats:
+    """Parse only the cells that are not numbers already, which in a workbook are few."""
+    ready = _are_floats(cells)
+    values = np.where(ready, cells, np.nan).astype(float)
+    values[~ready] = each_distinct(cells[~ready], parse, float)
+    return np.where(np.isinf(values), np.nan, values)

@@ -186,7 +186,8 @@ def test_any_text_gives_a_sound_value_or_none(text):
     assert np.isnat(day) or "1800" <= str(day) < "2261"
     assert sum(map(len, order_evidence([text]).values())) <= 1
     assert all(date in text.lower() for date in dates_in(text))
-    assert not (names.coupon_in(text) < 0 or names.coupon_in(text) >= 100)
+    coupon = names.coupon_in(text)
+    assert math.isnan(coupon) or 0 <= coupon < 100
     assert not math.isinf(names.term_in(text))
     assert header_key(text) == header_key(f" {text}\n")
     if tenor := tenor_in(text):

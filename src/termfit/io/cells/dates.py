@@ -8,10 +8,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from termfit.arrays import Days
+from termfit.arrays import Days, Ints
 from termfit.conventions.dates import NO_DATE, day_in_month, day_of_month
-from termfit.io.cells.text import as_text, each_distinct
+from termfit.io.cells.text import as_text
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 # A year of two digits, on its own, lies in the century that starts here.
@@ -59,11 +60,11 @@ def parse_dates(cells: Any, order: str = "dmy", first_year: Any = FIRST_YEAR) ->
     >>> parse_dates(["7 Dec 2027", "12/07/27", 46728, "31/02/2027"], "mdy").astype(str).tolist()
     ['2027-12-07', '2027-12-07', '2027-12-07', 'NaT']
     """
-    year, month, day = each_distinct(cells, lambda cell: _parts(cell, order), np.int64).T
-    year = np.where(year < 100, first_year + (year - first_year) % 100, year)
-    days = day_in_month(12 * (year - 1970) + month - 1, day)
-    sound = (month >= 1) & (month <= 12) & (day_of_month(days) == day)
-    return np.where(sound & (year >= 1800) & (year <= 2260), days, NO_DATE)
+    codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
+    parts = np.array([*(_parts(cell, order) for cell in distinct), _NOT_A_DATE])
+    if np.ndim(first_year) and ((parts[:, 0] < 100) & (parts[:, 1] > 0)).any():
+        return _days(parts[codes], first_year)
+    return np.asarray(_days(parts, np.min(first_year, initial=9999))[codes])
 
 
 def looks_like_date(cell: Any) -> bool:
@@ -106,6 +107,14 @@ def clear_winner(votes: Counter[str]) -> str | None:
 def _match(cell: str) -> re.Match[str] | None:
     text = _WEEKDAY_AND_TIME.sub("", as_text(cell[:100]).lower())
     return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+
+
+def _days(parts: Ints, first_year: Any) -> Days:
+    year, month, day = parts.T
+    year = np.where(year < 100, first_year + (year - first_year) % 100, year)
+    days = day_in_month(12 * (year - 1970) + month - 1, day)
+    sound = (month >= 1) & (month <= 12) & (day_of_month(days) == day)
+    return np.where(sound & (year >= 1800) & (year <= 2260), days, NO_DATE)
 
 
 def _parts(cell: Any, order: str) -> tuple[int, int, int]:

@@ -42,6 +42,7 @@ def is_missing(cell: Any) -> bool:
 
 def each_distinct(cells: Any, function: Callable[[Any], Any], dtype: Any = object) -> NDArray[Any]:
     """Apply a function to a column, once for each distinct value. None and NaN become ``""``."""
-    codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
+    column = cells if isinstance(cells, pd.Series) else np.asarray(cells, dtype=object)
+    codes, distinct = pd.factorize(column)
     results = np.array([*map(function, distinct.tolist()), function("")], dtype=dtype)
     return np.asarray(results[codes])

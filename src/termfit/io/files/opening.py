@@ -15,7 +15,7 @@ import pandas as pd
 
 from termfit.errors import InputError, listing
 from termfit.io.files.delimited import decode, read_delimited
-from termfit.io.files.limits import LIMITS, MB, check_limit, check_shape
+from termfit.io.files.limits import MB, check_limit, check_shape
 from termfit.io.files.sheet import Sheet
 from termfit.io.files.workbooks import read_workbook
 from termfit.io.files.xml_records import read_records
@@ -23,7 +23,8 @@ from termfit.io.files.xml_records import read_records
 Readable: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
 
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)
+# What gzip and zipfile raise on a file that is cut short, altered or encrypted.
+_DAMAGE = (OSError, EOFError, KeyError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
 
 
 def several(sources: Any) -> list[Readable]:
@@ -44,6 +45,8 @@ def open_sheets(source: Readable, sheet: str | None, encoding: str | None) -> li
     name, data = _read(source)
     try:
         sheets = _parse(name, _unpacked(name, data), sheet, encoding) if data else []
+    except InputError:
+        raise
     except _DAMAGE as error:
         raise InputError(f"{name} cannot be unpacked: {error}. Download it again.") from None
     if not (sheets := [found for found in sheets if found.cells.size]):
@@ -52,24 +55,30 @@ def open_sheets(source: Readable, sheet: str | None, encoding: str | None) -> li
 
 
 def _read(source: Any) -> tuple[str, bytes | str]:
-    most = LIMITS["bytes"]
     if source == "-":
-        name, data = "standard input", getattr(sys.stdin, "buffer", sys.stdin).read(most + 1)
-    elif hasattr(source, "read"):
-        name, data = str(getattr(source, "name", "The stream")), source.read(most + 1)
-    else:
-        name = os.fspath(source)
-        try:
-            path = Path(name).expanduser()
-            if path.is_dir():
-                raise InputError(f"{name} is a folder. Name the files in it.")
-            check_limit(name, "bytes", path.stat().st_size)
-            with path.open("rb") as file:
-                data = file.read(most + 1)
-        except OSError as error:
-            raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
-    check_limit(name, "bytes", len(data))
-    return name, data
+        return "standard input", _drain("standard input", getattr(sys.stdin, "buffer", sys.stdin))
+    if hasattr(source, "read"):
+        name = str(getattr(source, "name", "The stream"))
+        return name, _drain(name, source)
+    name = os.fspath(source)
+    try:
+        path = Path(name).expanduser()
+        if path.is_dir():
+            raise InputError(f"{name} is a folder. Name the files in it.")
+        check_limit(name, "bytes", path.stat().st_size)
+        with path.open("rb") as file:
+            return name, _drain(name, file)
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
+
+
+def _drain(name: str, stream: Any) -> Any:
+    """Read in pieces, since a pipe does not tell its size and may never end."""
+    pieces, size = [], 0
+    while piece := stream.read(MB):
+        check_limit(name, "bytes", size := size + len(piece))
+        pieces.append(piece)
+    return piece.join(pieces)
 
 
 def _unpacked(name: str, data: bytes | str) -> bytes | str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -43,10 +44,13 @@ class Sheet:
     @classmethod
     def of_rows(cls, source: str, rows: Sequence[Sequence[Any]], name: str = "") -> Self:
         """Make a sheet of rows that may differ in length."""
-        width = max(map(len, rows), default=0)
+        lengths = set(map(len, rows))
+        width = max(lengths, default=0)
         check_shape(source, len(rows), width)
-        full = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
-        return cls(source, np.array(full, dtype=object).reshape(len(rows), width), name)
+        if len(lengths) > 1:
+            rows = [[*row, *[None] * (width - len(row))] for row in rows]
+        cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * width)
+        return cls(source, cells.reshape(len(rows), width), name)
 
     @cached_property
     def labels(self) -> list[str]:

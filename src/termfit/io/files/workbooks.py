@@ -7,13 +7,14 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from termfit.errors import InputError, listing
 from termfit.io.files.limits import check_shape
 from termfit.io.files.sheet import Cells, Sheet
 from termfit.io.files.xml_records import parse_xml
 
-_FAR_CELL = re.compile(rb"""r=["'](?:[A-Z]{2}|[A-Z]\d{6})""")
-_FILLED_CELL = re.compile(rb"""r=["']([A-Z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
+_FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
 _CELL_TAG = re.compile(rb"<(?:\w+:)?c\s([^<>]*)>")
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 
@@ -56,11 +57,26 @@ def _check_extents(source: str, package: zipfile.ZipFile) -> None:
     """A sheet is loaded as a full grid, so one far-off cell in a tiny file can fill the memory."""
     for part in package.infolist():
         xml = package.read(part)
-        if b"sheetData" in xml and _FAR_CELL.search(xml):
-            height = width = 0
+        if b"sheetData" in xml and _reaches_far(xml):
+            height, last = 0, b""
             for cell in _FILLED_CELL.finditer(xml):
-                height, width = max(height, int(cell[2])), max(width, _column_number(cell[1]))
-            check_shape(source, height, width)
+                letters, row = cell[1].rjust(7), int(cell[2])
+                if row > height or letters > last:
+                    height, last = max(height, row), max(last, letters)
+                    check_shape(source, height, _column_number(last.strip()))
+
+
+def _reaches_far(xml: bytes) -> bool:
+    """Look for an address, as in r="B7", past column Z or row 99,999. A regex is 3 times slower."""
+    codes = np.frombuffer(xml, np.uint8)
+    starts = np.flatnonzero(codes[:-9] == ord("r"))
+    starts = starts[(codes[starts + 1] == ord("=")) & (codes[starts - 1] <= ord(" "))] + 3
+    if ((codes[starts] >= ord("A")) & (codes[starts + 1] >= ord("A"))).any():
+        return True
+    for place in range(6, 0, -1):
+        digit = codes[starts + place]
+        starts = starts[(digit >= ord("0")) & (digit <= ord("9"))]
+    return bool(len(starts))
 
 
 def _column_number(letters: bytes) -> int:

@@ -31,7 +31,7 @@ def series_in(labels: Sequence[str]) -> dict[str, tuple[str, str]]:
     numbers = {label: parse_number(label.replace(",", ".")) for label in labels}
     numbers = {label: number for label, number in numbers.items() if number > 0}
     years = np.array(list(numbers.values()))
-    ordered = len(years) > 1 and (np.diff(years) * (years[1] - years[0]) > 0).all()
+    ordered = len(years) > 1 and abs(np.sign(np.diff(years)).sum()) == len(years) - 1
     if ordered and (dated or _is_grid(years, labels)):
         months = "months" in keys
         return {

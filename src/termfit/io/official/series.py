@@ -28,6 +28,7 @@ _LONG = vocabulary(
         "value": "obs value, wert",
         "maturity_years": "",
         "zero_pct": "",
+        "compounding": "",
     }
 )
 _PARAMETER = re.compile(r"(?<![a-z])(beta|tau)[ _]?([0-3])(?![0-9])|(?:^|zst\.)([bt])([0-3])\b")
@@ -64,6 +65,8 @@ def read_series(sheet: Sheet, hints: Hints, rates: str | None) -> pd.DataFrame |
         frame = _rows(table, {"value": (found[:, 0], found[:, 1].astype(float))})
     elif "maturity_years" in table and "zero_pct" in table:
         frame = _rows(table, {"zero_pct": ("zero", table.numbers("maturity_years"))})
+        if "compounding" in table:
+            return frame.assign(compounding=pd.Series(table.text("compounding")))
     elif wide:
         frame = _rows(table, wide)
     else:
