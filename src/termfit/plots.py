@@ -1,10 +1,19 @@
 """Plots in one style. Each takes ``ax=``, draws on it or on a new figure, and returns the axes."""
 
 from termfit.reports.history_plots import plot_bond_history, plot_heat_map
-from termfit.reports.plots import plot_comparison, plot_curve, plot_residuals, plot_yields
+from termfit.reports.plots import (
+    plot_band,
+    plot_change,
+    plot_comparison,
+    plot_curve,
+    plot_residuals,
+    plot_yields,
+)
 
 __all__ = [
+    "plot_band",
     "plot_bond_history",
+    "plot_change",
     "plot_comparison",
     "plot_curve",
     "plot_heat_map",

@@ -15,6 +15,7 @@ from termfit.cli.fit import fit
 from termfit.cli.groups import with_option_groups
 from termfit.cli.history import history
 from termfit.cli.output import note
+from termfit.cli.publish import publish
 from termfit.cli.richcheap import richcheap
 from termfit.errors import TermfitError, TermfitWarning
 
@@ -27,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, bonds, fit, richcheap, compare, history, bootstrap):
+for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstrap):
     app.command()(with_option_groups(command))
 
 

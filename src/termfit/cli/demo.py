@@ -14,10 +14,11 @@ def demo(
         "termfit-demo"
     ),
 ) -> None:
-    """Fit real gilts of 1996 and Bunds of 1998, print their screens and draw them."""
+    """Fit real gilts of 1996 and Bunds of 1998, print their screens and write reports."""
     from termfit import datasets
     from termfit.analysis.screen import rich_cheap
     from termfit.fitters.registry import fitter
+    from termfit.reports.page import write_report
     from termfit.reports.plots import fit_figure
     from termfit.reports.style import save_figure
 
@@ -31,4 +32,8 @@ def demo(
         typer.echo(brief(rich_cheap(curve)))
     note(LEGEND)
     save_figure(fit_figure(list(curves.values()), list(curves)), out / "fit.png")
-    note(f"Wrote {out / 'fit.png'}. Next, try your own prices: termfit fit FILE")
+    gilts, bunds = curves.values()
+    write_report(bunds, out / "report.html", title="German government bonds")
+    write_report(gilts, out / "report_gilts.html", title="Gilts")
+    note(f"Wrote {out / 'report.html'}, report_gilts.html and fit.png.")
+    note("Next, try your own prices: termfit fit FILE")

@@ -10,6 +10,7 @@ from termfit.fitters.fitted_curve import FittedCurve
 from termfit.io.atomic import write_text
 from termfit.io.tables import csv_text
 from termfit.reports.history_plots import plot_bond_history, plot_heat_map
+from termfit.reports.page import Earlier, report_html
 from termfit.reports.plots import fit_figure
 from termfit.reports.screen_workbook import write_workbook
 from termfit.reports.style import new_figure, save_figure
@@ -26,7 +27,7 @@ def write_screen_files(
 
     The bond plotted through time is `bond`, or else the first of the ``screen`` table.
     """
-    write_fit_files(curve, folder)
+    write_fit_files(curve, folder, _last_before(history, curve), tables["screen"])
     for name, table in tables.items():
         write_text(folder / f"{name}.csv", csv_text(table))
     sheets = {
@@ -45,9 +46,25 @@ def write_screen_files(
         save_figure(one_bond, folder / "bond_history.png")
 
 
-def write_fit_files(curve: FittedCurve, folder: Path) -> None:
-    """Write the curve file, the residuals, the exclusions and the figure."""
+def write_fit_files(
+    curve: FittedCurve,
+    folder: Path,
+    previous: Earlier | None = None,
+    screen: pd.DataFrame | None = None,
+    compounding: str = "continuous",
+) -> None:
+    """Write the curve file, the residuals, the exclusions, the figure and the report."""
     curve.save(folder / "curve.json")
     write_text(folder / "residuals.csv", csv_text(curve.residuals))
     write_text(folder / "exclusions.csv", csv_text(curve.exclusions))
     save_figure(fit_figure([curve]), folder / "fit.png")
+    page = report_html(curve, previous=previous, screen=screen, compounding=compounding)
+    write_text(folder / "report.html", page)
+
+
+def _last_before(history: History | None, curve: FittedCurve) -> Earlier | None:
+    today = curve.matrix.date
+    if history is None or today is None:
+        return None
+    date = max((day for day in history.models if day < today), default=None)
+    return Earlier.of(history.curve(date), date) if date else None

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from termfit.arrays import Floats
 from termfit.curves.curve import Curve
 from termfit.fitters.fitted_curve import FittedCurve
+from termfit.reports.rates import rate_band, reach
 from termfit.reports.style import COLOURS, DASHES, INK, literal, new_figure, styled
 
 _MATURITY = "Years to maturity"
@@ -48,6 +49,57 @@ def plot_yields(curve: FittedCurve, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def plot_band(
+    curve: FittedCurve,
+    rate: str = "zero",
+    ax: Axes | None = None,
+    *,
+    compounding: str = "continuous",
+    par_coupons: str | None = None,
+) -> Axes:
+    """Draw the ``zero``, ``forward`` or ``par`` curve in percent, with its pointwise 95% band.
+
+    >>> import termfit as tf
+    >>> plot_band(tf.fitter().fit(tf.datasets.bunds_1998()), "par").get_ylabel()
+    'Par rate, %'
+    """
+    times = _supported_times(curve)
+    values, lower, upper = rate_band(curve, times, rate, compounding, par_coupons)
+    ax = styled(ax, _MATURITY, f"{rate.title()} rate, %")
+    colour = COLOURS[("zero", "forward", "par").index(rate)]
+    ax.fill_between(times, lower, upper, color=colour, alpha=0.22, linewidth=0)
+    ax.plot(times, values, color=colour)
+    return ax
+
+
+def plot_change(
+    curve: FittedCurve,
+    previous: Curve | None,
+    ax: Axes | None = None,
+    *,
+    compounding: str = "continuous",
+    label: str = "Before",
+) -> Axes:
+    """Draw the zero curve and the market's yields, over an earlier zero curve if there is one.
+
+    >>> import termfit as tf
+    >>> curve = tf.fitter().fit(tf.datasets.bunds_1998())
+    >>> len(plot_change(curve, tf.SvenssonCurve((0.05, -0.02, 0), (4,))).lines)
+    2
+    """
+    ax, times, bonds = styled(ax, _MATURITY, "Rate, %"), _supported_times(curve), curve.residuals
+    zeros = 100 * curve.zero(times, compounding=compounding)
+    ax.plot(times, zeros, color=COLOURS[0], linewidth=2, label="Zero curve", zorder=3)
+    if previous is not None:
+        times = times[times <= previous.horizon]
+        zeros = 100 * previous.zero(times, compounding=compounding)
+        ax.plot(times, zeros, color=COLOURS[1], linestyle="dashed", label=literal(label))
+    size = 12 if len(bonds) < 100 else 4
+    ax.scatter(bonds["maturity_years"], bonds["yield_pct"], size, INK, label="Market yields")
+    ax.legend(frameon=False)
+    return ax
+
+
 def plot_residuals(curve: FittedCurve, ax: Axes | None = None, *, labels: int = 3) -> Axes:
     """Draw each bond's residual in bp, naming this many of the cheapest and of the richest.
 
@@ -60,7 +112,11 @@ def plot_residuals(curve: FittedCurve, ax: Axes | None = None, *, labels: int = 
     years, residuals = bonds["maturity_years"], bonds["residual_bp"]
     ax.axhline(0, color=INK, linewidth=0.8)
     ax.vlines(years, 0, residuals, color="0.75", linewidth=0.8)
-    ax.scatter(years, residuals, 16, np.where(residuals > 0, COLOURS[0], COLOURS[1]), zorder=3)
+    points = ax.scatter(
+        years, residuals, 16, np.where(residuals > 0, COLOURS[0], COLOURS[1]), zorder=3
+    )
+    # In a page, each point links to its row of the matrix.
+    points.set_urls([f"#bond-{row}" for row in bonds.index])
     if not curve.used.all():
         left_out = bonds["status"] != "ok"
         ax.scatter(
@@ -124,6 +180,11 @@ def plot_times(curve: Curve) -> Floats:
     """Return the years to draw a curve at, closer together at the short end."""
     end = curve.horizon if np.isfinite(curve.horizon) else 30.0
     return end * np.linspace(0.05, 1, 400) ** 2
+
+
+def _supported_times(curve: FittedCurve) -> Floats:
+    roots = np.linspace(np.sqrt(reach(curve)[0]), np.sqrt(curve.horizon), 120)
+    return np.minimum(roots**2, curve.horizon)
 
 
 def _name_points(ax: Axes, bonds: pd.DataFrame) -> None:

@@ -1,0 +1,202 @@
+"""The report: one HTML file that needs nothing else."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from termfit.analysis.screen import rich_cheap
+from termfit.arrays import BP
+from termfit.curves.curve import Curve
+from termfit.errors import InputError
+from termfit.fitters.fitted_curve import FittedCurve
+from termfit.io.atomic import write_text
+from termfit.reports.charts import chart
+from termfit.reports.plots import plot_band, plot_change, plot_residuals
+from termfit.reports.rates import par_rates, reach
+from termfit.reports.software import version
+
+_TENORS = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50])
+_KEY_TENORS = [1, 2, 5, 10, 20, 30]
+_MOST_PARAMETERS = 12
+_DIAGNOSTICS = {
+    "instruments": "Instruments fitted",
+    "rms_error_bp": "RMS yield error, bp",
+    "max_error_bp": "Largest yield error, bp",
+    "min_forward_pct": "Lowest forward rate, %",
+    "max_forward_pct": "Highest forward rate, %",
+    "longest_gap_years": "Longest gap between maturities, years",
+    "degrees_of_freedom": "Effective parameters",
+    "condition": "Condition number",
+}
+
+
+class Earlier(NamedTuple):
+    """The curve that a report measures its change from, and the years that its bonds support."""
+
+    date: dt.date | None
+    curve: Curve
+    reach: tuple[float, float]
+
+    @classmethod
+    def of(cls, curve: Curve, date: dt.date | None = None) -> Self:
+        """Describe a fit, or any curve."""
+        if isinstance(curve, FittedCurve):
+            return cls(date or curve.matrix.date, curve, reach(curve))
+        return cls(
+            date, curve, (0.0, curve.horizon * (1 if curve.extrapolation == "raise" else 1.05))
+        )
+
+
+def write_report(
+    curve: FittedCurve,
+    path: str | Path,
+    *,
+    previous: Curve | None = None,
+    title: str = "Yield curve",
+    compounding: str = "continuous",
+) -> None:
+    """Write a fit's report: curves with bands, rich and cheap bonds, exclusions and diagnostics.
+
+    With the `previous` date's curve, it also shows the change since then.
+
+    >>> import tempfile, termfit as tf
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(tf.fitter().fit(tf.datasets.gilts_1996()), f"{folder}/report.html")
+    """
+    if not isinstance(curve, FittedCurve):
+        raise InputError("write_report takes a fitted curve: tf.fitter().fit(matrix).")
+    earlier = None if previous is None else Earlier.of(previous)
+    write_text(path, report_html(curve, previous=earlier, title=title, compounding=compounding))
+
+
+def report_html(
+    curve: FittedCurve,
+    *,
+    previous: Earlier | None = None,
+    screen: pd.DataFrame | None = None,
+    title: str = "Yield curve",
+    label: str = "",
+    compounding: str = "continuous",
+    par_coupons: str | None = None,
+    doubts: Sequence[str] = (),
+) -> str:
+    """Return the page. `screen` is that of `rich_cheap`, and `doubts` join the fit's warnings."""
+    screen = rich_cheap(curve) if screen is None else screen
+    rates = _rates(curve, previous, compounding, par_coupons)
+    key_rates = rates[rates["years"].isin(_KEY_TENORS)]
+    bonds = _bonds(curve, screen)
+    return template("report.html").render(
+        title=title,
+        label=label,
+        curve=curve,
+        matrix=curve.matrix,
+        previous=previous,
+        compounding=compounding,
+        par_coupons=par_coupons,
+        doubts=dict.fromkeys([*curve.warnings, *doubts]),
+        rates=rates.to_dict("records"),
+        key_rates=(key_rates if len(key_rates) > 2 else rates).to_dict("records"),
+        bonds=bonds.to_dict("records"),
+        cheapest=bonds[bonds["residual_bp"] > 0].head(3).to_dict("records"),
+        richest=bonds[bonds["residual_bp"] < 0][::-1].head(3).to_dict("records"),
+        has_scores="z_score" in bonds,
+        exclusions=[
+            (why, rows.to_dict("records")) for why, rows in curve.exclusions.groupby("reason")
+        ],
+        diagnostics={
+            _DIAGNOSTICS.get(name, name.replace("_", " ").capitalize()): value
+            for name, value in curve.diagnostics.items()
+        },
+        parameters=_parameters(curve),
+        charts=_charts(curve, previous, compounding, par_coupons),
+        version=version("termfit"),
+    )
+
+
+def template(name: str) -> jinja2.Template:
+    """Return one of the templates, which escape whatever they are given."""
+    return _environment().get_template(name)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("termfit.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["shown"] = _shown
+    return environment
+
+
+def _shown(value: Any, code: str = ".4g") -> str:
+    """Format a number or a date; what is missing is blank."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):
+        return ""
+    if isinstance(value, dt.date):
+        return f"{value:%Y-%m-%d}"
+    return (
+        format(value, code).replace("-", "\N{MINUS SIGN}")
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def _rates(
+    curve: FittedCurve, previous: Earlier | None, compounding: str, par_coupons: str | None
+) -> pd.DataFrame:
+    first, last = reach(curve)
+    years = _TENORS[(first <= _TENORS) & (last >= _TENORS)]
+    years = years if years.size else np.array([curve.horizon])
+    zeros, changes = curve.zero(years, compounding=compounding), np.full(len(years), np.nan)
+    if previous and (both := (previous.reach[0] <= years) & (years <= previous.reach[1])).any():
+        changes[both] = zeros[both] - previous.curve.zero(years[both], compounding=compounding)
+    columns = {
+        "years": years,
+        "zero_pct": 100 * zeros,
+        "change_bp": changes / BP,
+        "forward_pct": 100 * curve.forward(years, compounding=compounding),
+        "par_pct": 100 * par_rates(curve, years, par_coupons),
+    }
+    return pd.DataFrame(columns)
+
+
+def _bonds(curve: FittedCurve, screen: pd.DataFrame) -> pd.DataFrame:
+    """Return the screen, cheapest first, with each bond's ``row`` of the matrix."""
+    order = curve.residuals.sort_values("residual_bp", ascending=False, kind="stable")
+    ranked = screen.sort_index().sort_values("residual_bp", ascending=False, kind="stable")
+    return ranked.assign(row=order.index)
+
+
+def _parameters(curve: FittedCurve) -> list[tuple[str, float, float]]:
+    if len(curve.parameters) > _MOST_PARAMETERS:
+        return []
+    return list(zip(curve.parameters, curve.params, curve.bse, strict=True))
+
+
+def _charts(
+    curve: FittedCurve, previous: Earlier | None, compounding: str, par_coupons: str | None
+) -> dict[str, Any]:
+    before = str((previous and previous.date) or "Before")
+    earlier = previous.curve if previous else None
+    opening = partial(plot_change, curve, earlier, compounding=compounding, label=before)
+    charts = {"opening": chart(opening, "The zero curve and the market's yields", (4.8, 3.1))}
+    for rate in ("zero", "forward", "par"):
+        draw = partial(plot_band, curve, rate, compounding=compounding, par_coupons=par_coupons)
+        charts[rate] = chart(draw, f"The {rate} curve with its 95% band", (4.0, 2.8))
+    bonds = curve.residuals
+    tips = [f"{n}: {bp:+.1f} bp" for n, bp in zip(bonds["name"], bonds["residual_bp"], strict=True)]
+    residuals = partial(plot_residuals, curve, labels=4)
+    charts["residuals"] = chart(residuals, "Each bond's residual by maturity", (9.0, 3.6), tips)
+    return charts

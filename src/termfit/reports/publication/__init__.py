@@ -1,0 +1,1 @@
+"""A curve published every day, as a central bank does it: gated, recorded and whole."""

@@ -1,0 +1,82 @@
+"""A folder that is replaced whole or not at all, with plain renames.
+
+The next release is built in a hidden folder beside the last. Two renames then swap them. A run
+that is killed between the two leaves no release in view, and the next run puts the last one back.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from termfit.errors import InputError
+from termfit.io.atomic import locked
+
+
+class ReleaseFolder:
+    """The folder at `path`, and the hidden one beside it where it is locked and rebuilt."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        self._work = self.path.with_name(f".{self.path.name}.termfit")
+        self._next, self._last = self._work / "next", self._work / "last"
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether a run was killed in the middle of the swap."""
+        return self._last.is_dir() and not self.path.exists()
+
+    @contextmanager
+    def opened(self) -> Iterator[None]:
+        """Keep other runs out, and clear up after one that was killed."""
+        with locked(self._work):
+            try:
+                self._tidy()
+            except OSError as error:
+                raise self._refusal(error) from error
+            yield
+
+    def files(self) -> dict[str, Path]:
+        """Return every file in the release, by its relative name."""
+        found = sorted(file for file in self.path.rglob("*") if file.is_file())
+        return {file.relative_to(self.path).as_posix(): file for file in found}
+
+    def replace(self, files: Mapping[str, bytes | Path]) -> None:
+        """Make these the folder's files, each given by its content or by a file to copy."""
+        try:
+            for name, content in files.items():
+                _write(self._next / name, content)
+            if self.path.exists():
+                shutil.copymode(self.path, self._next)
+                self.path.rename(self._last)
+            self._next.rename(self.path)
+        except OSError as error:
+            raise self._refusal(error) from error
+        finally:
+            with suppress(OSError):
+                self._tidy()
+
+    def _tidy(self) -> None:
+        if self.interrupted:
+            self._last.rename(self.path)
+        # The last release is renamed before it is removed, so a part of it is never put back.
+        for folder in (self._next, self._last):
+            if folder.exists():
+                shutil.rmtree(folder.rename(self._next) if folder is self._last else folder)
+
+    def _refusal(self, error: OSError) -> InputError:
+        return InputError(
+            f"Cannot write the release {self.path}: {error.strerror or error}. The last release is "
+            "kept. Check the free space and the permissions, and close any file that is open in it."
+        )
+
+
+def _write(path: Path, content: bytes | Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write(content.read_bytes() if isinstance(content, Path) else content)
+        file.flush()
+        os.fsync(file.fileno())
+    if isinstance(content, Path):
+        shutil.copystat(content, path)

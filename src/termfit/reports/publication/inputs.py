@@ -1,0 +1,137 @@
+"""A publication's price files. One that an earlier run dealt with in full is not read again."""
+
+import datetime as dt
+import glob
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from termfit.cashflows.daily import QuoteDays
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.cashflows.rate_table import is_rate_table
+from termfit.errors import InputError, listing
+from termfit.io.quotes import read_quotes
+from termfit.reports.publication.config import Config
+from termfit.reports.publication.manifest import fingerprint, sha256
+
+
+class Inputs:
+    """The files that a config names, and the prices of those that hold anything new.
+
+    Args:
+        known: The last manifest's ``inputs``.
+        published: The dates that are out already.
+        only: Read this date alone.
+
+    Attributes:
+        settings: The config's, with the hashes of the reference files.
+        entries: Each price file's hash and dates, and the settings that it was ``done`` under.
+        dates: Those to be judged in this run.
+        notes: What the readers assumed.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        known: dict[str, Any],
+        published: Collection[dt.date],
+        only: dt.date | None,
+    ) -> None:
+        self._config, self._only = config, only
+        self._references, self._paths = _find(config, "reference"), _find(config, "prices")
+        self._hashes = {n: sha256(path) for n, path in (self._paths | self._references).items()}
+        self.settings = config.settings() | {
+            "reference": {name: self._hashes[name] for name in self._references}
+        }
+        self.settings_id = fingerprint(self.settings)
+        self.entries = {
+            name: known[name]
+            for name in self._paths
+            if known.get(name, {}).get("sha256") == self._hashes[name]
+            and known[name]["done"] == self.settings_id
+        }
+        self.quotes, self.dates, self.notes = pd.DataFrame(), list[dt.date](), list[str]()
+        if only and not config.wants(only):
+            raise InputError(f"The config's start, end or skip leaves {only} out.")
+        if fresh := self._paths.keys() - self.entries.keys():
+            self._load(fresh, published)
+        elif only and only not in published:
+            raise InputError(f"There are no prices on {only} in {listing(self._paths)}.")
+
+    def matrix(self, date: dt.date) -> CashflowMatrix:
+        """Build a date's matrix, in an order that does not depend on the files'."""
+        matrix = CashflowMatrix.from_rows(**self._days.on(date))
+        return matrix.take(np.lexsort((np.array(matrix.ids), matrix.maturities)))
+
+    def behind(self, date: dt.date) -> dict[str, str]:
+        """Return the hash of each file with prices on a date."""
+        day = str(date)
+        return {n: e["sha256"] for n, e in sorted(self.entries.items()) if day in e["dates"]}
+
+    def _load(self, fresh: set[str], published: Collection[dt.date]) -> None:
+        self._read(fresh)
+        days = {day for name in fresh for day in self.entries[name]["dates"]}
+        if self._config.style.warm_start and not self._only:
+            # Each day starts from the one before, so a change is passed on.
+            days |= {str(date) for date in published if str(date) > min(days, default="9")}
+        sharing = {name for name, entry in self.entries.items() if days & {*entry["dates"]}}
+        if sharing - fresh:
+            self._read(fresh | sharing)
+        wanted = [date for date in map(dt.date.fromisoformat, days) if self._config.wants(date)]
+        rows = self.quotes[self.quotes["date"].isin(pd.to_datetime(wanted))]
+        if len(rows):
+            self._days = QuoteDays(rows, self._config.market, self._config.selection())
+            self.dates = self._days.dates
+
+    def _read(self, names: set[str]) -> None:
+        paths = {name: self._paths[name] for name in sorted(names)}
+        self.quotes = read_quotes(
+            list(paths.values()),
+            self._config.market,
+            date=self._only,
+            reference=list(self._references.values()) or None,
+            **self._config.read,
+        )
+        if is_rate_table(self.quotes):
+            raise InputError(f"{listing(paths)} holds rates. A publication takes bond prices.")
+        for name, path in (paths | self._references).items():
+            if sha256(path) != self._hashes[name]:
+                raise InputError(f"{path} changed while it was read. Run again when it is whole.")
+        self.notes = list(self.quotes.attrs["notes"])
+        dates: dict[str, set[str]] = {name: set() for name in paths}
+        for source, days in self.quotes.groupby("source")["date"].unique().items():
+            # A source is a file's path, which the name of a sheet may follow.
+            name = max((n for n, path in paths.items() if source.startswith(str(path))), key=len)
+            dates[name] |= {f"{day:%Y-%m-%d}" for day in days.dropna()}
+        done = None if self._only else self.settings_id
+        for name, days in dates.items():
+            entry = {"sha256": self._hashes[name], "dates": sorted(days), "done": done}
+            self.entries.setdefault(name, entry)
+
+
+def _find(config: Config, key: str) -> dict[str, Path]:
+    """Return the files that a key's patterns match, under the names that they were found by."""
+    found, out = dict[str, Path](), config.out.resolve()
+    for pattern in getattr(config, key):
+        pattern = str(Path(pattern).expanduser())
+        exact = (config.base / pattern).is_file()
+        names = [pattern] if exact else glob.glob(pattern, root_dir=config.base, recursive=True)  # noqa: PTH207
+        paths = {Path(name).as_posix(): config.base / name for name in sorted(names)}
+        # Excel keeps a lock file beside an open workbook.
+        files = {
+            name: path
+            for name, path in paths.items()
+            if path.is_file()
+            and not path.name.startswith("~$")
+            and out not in path.resolve().parents
+        }
+        if not files:
+            raise InputError(
+                f"{key}: no file outside the release matches {config.base / pattern}. "
+                "Paths are relative to the config."
+            )
+        found |= files
+    return found

@@ -1,0 +1,68 @@
+"""What a release keeps of each day: its exact curve, and the prices that it was fitted to."""
+
+import datetime as dt
+import json
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from termfit.arrays import Mask
+from termfit.curves.curve import Curve
+from termfit.fitters.fitted_curve import FittedCurve
+from termfit.io.curve_files import decode, encode
+from termfit.reports.rates import reach
+
+_FIGURES = ("yield_pct", "residual_bp", "price_residual")
+
+
+class PublishedDay:
+    """One line of ``fits.jsonl``. The line is carried from release to release as it is."""
+
+    def __init__(self, line: str) -> None:
+        self.line = line
+        self._stored: dict[str, Any] = json.loads(line)
+        self.date = dt.date.fromisoformat(self._stored["date"])
+        self.rms_error_bp: float = self._stored["rms_error_bp"]
+        self.converged: bool = self._stored["converged"]
+        self.reach: tuple[float, float] = tuple(self._stored["reach_years"])
+
+    @classmethod
+    def of(cls, curve: FittedCurve) -> Self:
+        """Record a fit."""
+        matrix = curve.matrix
+        bonds = curve.residuals.assign(
+            dirty_price=matrix.prices, clean_price=matrix.prices - matrix.instruments["accrued"]
+        )[curve.used]
+        stored = {
+            "date": str(matrix.date),
+            "rms_error_bp": round(curve.measured["rms_error_bp"], 6),
+            "converged": curve.measured["converged"],
+            "reach_years": reach(curve),
+            "curve": encode(curve.alone()),
+            "bonds": {
+                "id": bonds["id"].tolist(),
+                **{
+                    n: bonds[n].round(6).tolist() for n in ("clean_price", "dirty_price", *_FIGURES)
+                },
+            },
+        }
+        return cls(json.dumps(stored, separators=(",", ":")))
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The day's curve, to the last bit."""
+        curve: Curve = decode(self._stored["curve"])
+        return curve
+
+    @cached_property
+    def bonds(self) -> pd.DataFrame:
+        """The fitted bonds' prices, yields and residuals, by id."""
+        return pd.DataFrame(self._stored["bonds"]).set_index("id")
+
+    def reaches(self, tenors: Any) -> Mask:
+        """Tell at which tenors the day's bonds support a rate."""
+        first, last = self.reach
+        years = np.asarray(tenors, dtype=float)
+        return np.asarray((first <= years) & (years <= last))

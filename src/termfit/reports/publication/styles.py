@@ -1,0 +1,139 @@
+"""A style: the method, sample, tenors, compounding and layout of a publication."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from termfit.arrays import as_floats
+from termfit.cashflows.matrix import CashflowMatrix
+from termfit.conventions.compounding import times_a_year
+from termfit.errors import InputError, check_choice
+from termfit.fitters.fitted_curve import FittedCurve
+from termfit.fitters.fitter import Fitter
+from termfit.fitters.nelson_siegel import NelsonSiegel, Svensson
+from termfit.fitters.registry import DEFAULT_METHOD, fitter
+from termfit.reports.publication.gates import Gates
+from termfit.reports.publication.layouts import LAYOUTS
+from termfit.reports.publication.sample import Sample
+
+_YEARS = tuple(range(1, 31))
+_PAR_COUPONS = ("annual", "semiannual", "quarterly", "monthly", "continuous")
+# The last day's basin is left once it costs this much more error than the best one.
+_BASIN_TOLERANCE = 1.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    """How a curve is fitted, checked and laid out. `Style.named` gives the presets.
+
+    Attributes:
+        name: Outputs say that they are "in the style of" this.
+        method: A `Fitter`, or a method's name.
+        sample: Which bonds are fitted.
+        tenors: The years at which rates are published.
+        compounding: Of the zero and forward rates. Svensson's formula is fitted in it.
+        par_coupons: How often the bonds of the par rates pay; by default, as the market's do.
+        layout: ``boe``, ``bundesbank``, ``ecb`` or ``fed``; or ``tidy`` for the tidy CSV alone.
+        warm_start: Start a Svensson search from the last day's decay times, and keep the result
+            unless the global search has a tenth less error.
+        gates: The limits that each day must keep.
+
+    >>> from dataclasses import replace
+    >>> replace(Style.named("fed"), name="our desk", tenors=(2, 5, 10)).label
+    'In the style of our desk; not official figures'
+    """
+
+    name: str = "the house"
+    method: Fitter | str = DEFAULT_METHOD
+    sample: Sample = field(default_factory=Sample)
+    tenors: tuple[float, ...] = _YEARS
+    compounding: str = "continuous"
+    par_coupons: str | None = None
+    layout: str = "tidy"
+    warm_start: bool = False
+    gates: Gates = field(default_factory=Gates)
+
+    def __post_init__(self) -> None:
+        tenors = np.unique(as_floats(self.tenors, "tenors"))
+        if not tenors.size or not 0 < tenors[0] <= tenors[-1] <= 100:
+            raise InputError("tenors takes a list of years, above 0 and up to 100.")
+        object.__setattr__(self, "tenors", tuple(tenors.tolist()))
+        times_a_year(self.compounding)
+        if self.par_coupons is not None:
+            check_choice(self.par_coupons, _PAR_COUPONS, "par_coupons")
+        check_choice(self.layout, LAYOUTS, "layout")
+        LAYOUTS[self.layout].check(self)
+        fitter(self.method)
+
+    @staticmethod
+    def named(name: str) -> "Style":
+        """Return the preset ``boe``, ``bundesbank``, ``ecb`` or ``fed``."""
+        check_choice(name, STYLES, "style")
+        return STYLES[name]
+
+    @property
+    def label(self) -> str:
+        """What every output says of itself."""
+        return f"In the style of {self.name}; not official figures"
+
+    @property
+    def fitter(self) -> Fitter:
+        """The method, with a formula whose parameters give the published rates."""
+        method = fitter(self.method)
+        if isinstance(method, NelsonSiegel) and self.compounding in ("continuous", "annual"):
+            return replace(method, compounding=self.compounding)
+        return method
+
+    def fit(self, matrix: CashflowMatrix, start: tuple[float, ...] | None = None) -> FittedCurve:
+        """Fit one day, if `start` is given from those decay times. Doubts are not raised."""
+        method = self.fitter
+        if not isinstance(method, NelsonSiegel):
+            return FittedCurve.of(method, matrix)
+        if "tau_bounds" not in method.settings:
+            # A faster decay is seen by no bond, and can spike freely before the shortest.
+            low, high = method.tau_bounds
+            shortest = float(np.clip(matrix.maturities.min(), low, 2))
+            method = replace(method, tau_bounds=(shortest, high))
+        best = FittedCurve.of(method, matrix)
+        if start is None or method.taus or len(start) != 1 + isinstance(method, Svensson):
+            return best
+        inside = tuple(np.clip(start, *method.tau_bounds).tolist())
+        near = FittedCurve.of(replace(method, start=inside), matrix)
+        limit = _BASIN_TOLERANCE * best.measured["rms_error_bp"]
+        return (
+            near if near.measured["converged"] and near.measured["rms_error_bp"] <= limit else best
+        )
+
+
+STYLES = {
+    "boe": Style(
+        name="the Bank of England",
+        method="vrp",
+        tenors=tuple(half / 2 for half in range(1, 81)),
+        layout="boe",
+    ),
+    "bundesbank": Style(
+        name="the Deutsche Bundesbank",
+        method=Svensson(errors="yield"),
+        compounding="annual",
+        par_coupons="annual",
+        layout="bundesbank",
+    ),
+    "ecb": Style(
+        name="the European Central Bank",
+        method=Svensson(errors="yield"),
+        sample=Sample(max_years=30, outlier_sd=2),
+        tenors=(0.25, 0.5, 0.75, *_YEARS),
+        par_coupons="continuous",
+        layout="ecb",
+        warm_start=True,
+    ),
+    "fed": Style(
+        name="the Federal Reserve",
+        # The rate in the long run is not negative.
+        method=Svensson(beta_bounds=((0, None), (None, None), (None, None), (None, None))),
+        sample=Sample(drop_newest=2, drop_terms=(20,)),
+        par_coupons="semiannual",
+        layout="fed",
+    ),
+}
