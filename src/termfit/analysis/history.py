@@ -95,6 +95,11 @@ class History:
         counts = f"{len(self.models)} dates fitted, {len(self.failures)} failed"
         return f"<History: {self.method}, {counts}>"
 
+    def _repr_html_(self) -> str:
+        from termfit.reports.display import history_html
+
+        return history_html(self)
+
     @property
     def failures(self) -> pd.DataFrame:
         """The ``date`` and ``reason`` of each fit that failed."""

@@ -211,6 +211,11 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
         settles = f", settling {self.settlement}" if self.settlement else ""
         return f"<CashflowMatrix: {len(self)} instruments, {len(self.times)} times{settles}>"
 
+    def _repr_html_(self) -> str:
+        from termfit.reports.display import matrix_html
+
+        return matrix_html(self)
+
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of instruments and of payment times."""

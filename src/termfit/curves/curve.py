@@ -195,6 +195,11 @@ class Curve(Storable, ABC):
 
         save_curve(self, path)
 
+    def _repr_html_(self) -> str:
+        from termfit.reports.display import curve_html
+
+        return curve_html(self)
+
     def _breaks(self) -> Floats:
         """Return the rising times at which the curve may not be smooth."""
         return np.empty(0)

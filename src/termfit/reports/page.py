@@ -197,6 +197,7 @@ def _charts(
         charts[rate] = chart(draw, f"The {rate} curve with its 95% band", (4.0, 2.8))
     bonds = curve.residuals
     tips = [f"{n}: {bp:+.1f} bp" for n, bp in zip(bonds["name"], bonds["residual_bp"], strict=True)]
-    residuals = partial(plot_residuals, curve, labels=4)
-    charts["residuals"] = chart(residuals, "Each bond's residual by maturity", (9.0, 3.6), tips)
+    for name, labels, width in (("residuals", 4, 9.0), ("residuals_on_a_phone", 2, 4.2)):
+        draw = partial(plot_residuals, curve, labels=labels)
+        charts[name] = chart(draw, "Each bond's residual by maturity", (width, 3.6), tips)
     return charts

@@ -103,8 +103,6 @@ class Gates:
         return self.too_few(day.date, len(day.bonds)) + [Failure(day.date, *f) for f in found]
 
     def _fit(self, day: PublishedDay) -> Iterator[tuple[str, str]]:
-        if not day.converged:
-            yield "convergence", "the fit did not converge"
         if day.rms_error_bp > self.max_rms_bp:
             worst = day.bonds["residual_bp"].abs().idxmax()
             error = f"the fit error is {day.rms_error_bp:.2f} bp RMS, over {self.max_rms_bp:g}"

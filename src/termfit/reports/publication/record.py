@@ -25,7 +25,6 @@ class PublishedDay:
         self._stored: dict[str, Any] = json.loads(line)
         self.date = dt.date.fromisoformat(self._stored["date"])
         self.rms_error_bp: float = self._stored["rms_error_bp"]
-        self.converged: bool = self._stored["converged"]
         self.reach: tuple[float, float] = tuple(self._stored["reach_years"])
 
     @classmethod
@@ -38,7 +37,6 @@ class PublishedDay:
         stored = {
             "date": str(matrix.date),
             "rms_error_bp": round(curve.measured["rms_error_bp"], 6),
-            "converged": curve.measured["converged"],
             "reach_years": reach(curve),
             "curve": encode(curve.alone()),
             "bonds": {

@@ -89,15 +89,14 @@ class Style:
         method = self.fitter
         if not isinstance(method, NelsonSiegel):
             return FittedCurve.of(method, matrix)
-        if "tau_bounds" not in method.settings:
-            # A faster decay is seen by no bond, and can spike freely before the shortest.
-            low, high = method.tau_bounds
-            shortest = float(np.clip(matrix.maturities.min(), low, 2))
-            method = replace(method, tau_bounds=(shortest, high))
+        # A faster decay is over before the shortest bond, and lets the curve spike there unseen.
+        fastest = round(float(np.clip(matrix.maturities.min() / 2, 0.1, 2)), 2)
+        bounds = method.tau_bounds or (fastest, 30.0)
+        method = replace(method, tau_bounds=bounds)
         best = FittedCurve.of(method, matrix)
         if start is None or method.taus or len(start) != 1 + isinstance(method, Svensson):
             return best
-        inside = tuple(np.clip(start, *method.tau_bounds).tolist())
+        inside = tuple(np.clip(start, *bounds).tolist())
         near = FittedCurve.of(replace(method, start=inside), matrix)
         limit = _BASIN_TOLERANCE * best.measured["rms_error_bp"]
         return (
@@ -130,8 +129,7 @@ STYLES = {
     ),
     "fed": Style(
         name="the Federal Reserve",
-        # The rate in the long run is not negative.
-        method=Svensson(beta_bounds=((0, None), (None, None), (None, None), (None, None))),
+        method=Svensson(),
         sample=Sample(drop_newest=2, drop_terms=(20,)),
         par_coupons="semiannual",
         layout="fed",

@@ -37,4 +37,7 @@ function clearFilter() {
   applyFilter();
 }
 document.querySelectorAll('a[href^="#bond-"]').forEach((a) => a.addEventListener("click", clearFilter));
-addEventListener("beforeprint", clearFilter);
+addEventListener("beforeprint", () => {
+  clearFilter();
+  document.getElementById("rates").open = true;
+});
