@@ -87,7 +87,7 @@ def against_the_bank() -> None:
 
 
 def start_up() -> None:
-    day = common.quotes("gilts 2016").query("date == '2016-06-30' and status == 'ok'")
+    day = common.quotes("gilts 2016").query("date >= '2016-12-30' and status == 'ok'")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "day.csv")
         day[["date", "coupon", "maturity", "clean_price"]].to_csv(file, index=False)

@@ -15,7 +15,7 @@ from benchmarks.common import fit, print_table, seconds
 STARTS = 1000
 DAYS = {"gilts 2016": 30, "gilts 2010": 25, "Treasuries 2023": 25, "Bunds 2009": 15}
 DAYS |= dict.fromkeys(["gilts 2023", "gilts 2025", "Bunds 2008", "Bunds 2025", "Bunds 2026"], 1)
-LOG_TAUS = np.log(tf.Svensson().tau_bounds)
+LOG_TAUS = np.log([0.1, 30.0])
 
 
 class BruteForce:
@@ -133,7 +133,7 @@ def on_zero_yields() -> None:
             for error in (_our_error, _peer_error)
         )
         worse = (
-            f"{np.sum(ours > theirs + 1e-3)} (at most {max(np.nanmax(ours - theirs), 0):.3f} bp)"
+            f"{np.sum(ours > theirs + 0.01)} (at most {max(np.nanmax(ours - theirs), 0):.3f} bp)"
         )
         rows.append(
             [
@@ -151,7 +151,7 @@ def on_zero_yields() -> None:
         "Days",
         "Ours, bp",
         "Peer, bp",
-        "Days ours is worse",
+        "Worse by over 0.01 bp",
         "Peer fails",
         "Times faster",
     ]

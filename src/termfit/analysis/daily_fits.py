@@ -23,7 +23,7 @@ from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.fitter import Fitter
 from termfit.fitters.nelson_siegel import NelsonSiegel
 
-_DAYS_A_TASK = 25
+_DAYS_A_TASK = 40
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from termfit.arrays import Ints, Mask
 from termfit.conventions.dates import days_between
-from termfit.errors import InputError
+from termfit.errors import InputError, listing, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +47,8 @@ class Selection:
         }
         if self.exclude:
             named = [self.exclude] if isinstance(self.exclude, str) else list(self.exclude)
+            if unknown := set(named) - {*quotes["id"].unique(), *quotes["name"].unique()}:
+                warn(f"Nothing is excluded for {listing(sorted(unknown))}: no such id or name.")
             rules["excluded by request"] = quotes["id"].isin(named) | quotes["name"].isin(named)
         if self.max_years is not None:
             rules[f"over {self.max_years:g} years to maturity"] = days > 365.25 * self.max_years

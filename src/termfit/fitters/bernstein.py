@@ -37,7 +37,9 @@ class Bernstein(Fitter, tag="bernstein"):
         check_rate(self, "floor")
 
     def _estimate(self, problem: Problem) -> Estimate:
-        degree = self.degree or min(2 * regression_size(problem), len(problem.maturities) - 1, 25)
+        degree = self.degree or min(
+            2 * regression_size(problem), max(len(problem.maturities) - 1, 2), 25
+        )
         problem.require(degree)
         lowest = float(problem.matrix.yields.min())
         floor = (lowest - 0.01 if lowest < 0 else 0.0) if self.floor is None else self.floor

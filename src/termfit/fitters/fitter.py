@@ -12,7 +12,7 @@ from termfit.curves.curve import EXTRAPOLATIONS, Curve
 from termfit.errors import InputError, check_choice, warn
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.problem import Estimate, Problem
-from termfit.fitters.settings import check_rate
+from termfit.fitters.settings import check_like_default, check_rate
 from termfit.fitters.weights import ERROR_MEASURES, LOSSES
 from termfit.storable import Storable
 
@@ -59,6 +59,7 @@ class Fitter(Storable, ABC):
             value = getattr(self, setting.name)
             if isinstance(value, list | range | np.ndarray | pd.Series | pd.Index):
                 self._set(**{setting.name: tuple(np.asarray(value, dtype=object).tolist())})
+            check_like_default(setting.name, value, setting.default)
         self._set(exact=_names(self.exact), effects=_names(self.effects))
         check_choice(self.errors, ERROR_MEASURES, "error measure")
         check_choice(self.loss, LOSSES, "loss")

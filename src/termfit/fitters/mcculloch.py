@@ -48,7 +48,7 @@ class McCullochSpline(Fitter, tag="mcculloch-spline"):
     Attributes:
         degree: 2 or 3.
         knots: Interior knots in years. By default his own rule: ``round(sqrt(n))`` functions for
-            n prices, and about as many maturities in each interval.
+            n prices, though five if they allow it, and about as many maturities in each interval.
         longest_interval: His knots leave a sparse long end, such as that of gilts, in one piece.
             So an interval of more years than this is halved, if it holds enough maturities.
 
@@ -68,7 +68,7 @@ class McCullochSpline(Fitter, tag="mcculloch-spline"):
         check_positive(self, "longest_interval")
 
     def _estimate(self, problem: Problem) -> Estimate:
-        functions = round(np.sqrt(len(problem.matrix)))
+        functions = max(round(np.sqrt(len(problem.matrix))), min(len(problem.maturities) - 2, 5))
         if self.knots is None:
             breaks = equal_count_breaks(problem, functions - self.degree + 1)
             breaks = halve_long_intervals(problem, breaks, self.longest_interval or np.inf)

@@ -25,7 +25,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
 
     Attributes:
         taus: Fixed decay times in years, as in Diebold and Li (2006). By default, searched.
-        tau_bounds: The range of the search.
+        tau_bounds: The range of the search. By default 0.1 to 30 years, or from half the
+            shortest maturity if that is less.
         beta_bounds: A (low, high) pair for each beta, with None for no limit.
         start: Decay times whose basin to stay in, instead of finding the best one.
         compounding: Of the formula's zero rate: ``continuous``, or ``annual`` as the Bundesbank's.
@@ -36,7 +37,7 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
     """
 
     taus: tuple[float, ...] | None = None
-    tau_bounds: tuple[float, float] = (0.1, 30.0)
+    tau_bounds: tuple[float, float] | None = None
     beta_bounds: tuple[tuple[float | None, float | None], ...] | None = None
     start: tuple[float, ...] | None = None
     compounding: str = "continuous"
@@ -53,7 +54,7 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
                 if years.shape != (count,) or years.min() <= 0:
                     raise InputError(f"{name} takes {count} positive number(s) of years.")
                 self._set(**{name: tuple(years.tolist())})
-        if not 1 < self.tau_bounds[1] / self.tau_bounds[0] <= 1e4:
+        if self.tau_bounds and not 1 < self.tau_bounds[1] / self.tau_bounds[0] <= 1e4:
             raise InputError("tau_bounds must rise, by a factor of at most 10,000.")
         low, high = self._beta_limits()
         if len(low) != self._decays + 2 or not (low < high).all():
@@ -64,7 +65,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         problem.require(2 + self._decays * (1 + searched))
         ridge = np.sqrt(RIDGE * len(problem.matrix)) * np.eye(self._decays + 2)[1:]
         loadings = partial(svensson_loadings, adjusted=self._curve(None, None).adjusted)
-        search = DecaySearch(problem, loadings, self._decays, self.tau_bounds)
+        bounds = self.tau_bounds or (float(np.clip(problem.maturities[0] / 2, 0.02, 0.1)), 30.0)
+        search = DecaySearch(problem, loadings, self._decays, bounds)
         if self.taus is None:
             betas, taus, converged = search.from_start(self.start) if self.start else search.best()
         else:
@@ -75,14 +77,16 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         low, high = self._beta_limits()
         if ((betas < low) | (betas > high)).any():
             starts = [taus, *search.starts()] if searched and not self.start else [taus]
-            betas, taus, converged = self._bounded(problem, starts)
+            betas, taus, converged = self._bounded(problem, starts, bounds)
         elif self.compounding == "annual":
             # The two conventions differ by a few basis points, so they share their best basin.
-            betas, taus, converged = self._bounded(problem, [taus], betas)
+            betas, taus, converged = self._bounded(problem, [taus], bounds, betas)
         curve = self._curve(betas, taus)
         params = numbered("beta", betas, start=0) | numbered("tau", taus)
         condition = solve(problem.flows @ curve.loadings(problem.times), problem.prices)[1]
-        return Estimate(curve, params, lambda: self._linearise(curve), converged, condition)
+        return Estimate(
+            curve, params, partial(self._linearise, curve, bounds), converged, condition
+        )
 
     def _curve(self, betas: Floats | None, taus: Floats | None) -> SvenssonCurve:
         return SvenssonCurve(
@@ -98,13 +102,17 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
 
     def _bounded(
-        self, problem: Problem, starts: list[Floats], betas: Floats | None = None
+        self,
+        problem: Problem,
+        starts: list[Floats],
+        bounds: tuple[float, float],
+        betas: Floats | None = None,
     ) -> tuple[Floats, Floats, bool]:
         """Search again within the bounds on the betas, from each of these decay times."""
         count, searched = self._decays + 2, self.taus is None
         low, high = (
             np.append(limits, np.full(self._decays * searched, np.log(tau)))
-            for limits, tau in zip(self._beta_limits(), self.tau_bounds, strict=True)
+            for limits, tau in zip(self._beta_limits(), bounds, strict=True)
         )
 
         def curve(x: Floats) -> SvenssonCurve:
@@ -122,9 +130,9 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         found = curve(best.x)
         return np.array(found.betas), np.array(found.taus), bool(best.success)
 
-    def _linearise(self, curve: SvenssonCurve) -> Linearisation:
+    def _linearise(self, curve: SvenssonCurve, bounds: tuple[float, float]) -> Linearisation:
         """Differentiate by the betas, and by each decay time that was free to move."""
-        taus, (low, high) = np.array(curve.taus), self.tau_bounds
+        taus, (low, high) = np.array(curve.taus), bounds
         free = np.flatnonzero((taus > low * 1.0001) & (taus < high / 1.0001) & (self.taus is None))
 
         def gradient(times: Floats) -> Floats:

@@ -5,6 +5,15 @@ from numbers import Integral, Real
 from termfit.errors import InputError
 
 
+def check_like_default(name: str, value: object, default: object) -> None:
+    """Refuse a switch that is not true or false, and text where the default is a number."""
+    if isinstance(default, bool):
+        if value not in (True, False):
+            raise InputError(f"{name} must be true or false, not {value!r}.")
+    elif isinstance(default, Real) and isinstance(value, str | tuple | list):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+
+
 def check_positive(fitter: object, *names: str) -> None:
     """Refuse settings that are not numbers above 0."""
     for name in names:

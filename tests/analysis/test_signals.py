@@ -1,0 +1,126 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.multivariate.pca import PCA
+from statsmodels.tsa.ar_model import AutoReg
+
+import termfit as tf
+from tests.markets import moved
+
+SCORES = ["deviation_bp", "z_score", "percentile", "half_life_days"]
+
+
+def history_of(residuals):
+    """A history with these leave-one-out residuals, a row per date."""
+    days, bonds = residuals.shape
+    table = {
+        "date": np.repeat(pd.bdate_range("2020-01-01", periods=days), bonds),
+        "id": np.tile([f"B{k:02d}" for k in range(bonds)], days),
+        "held_out_bp": residuals.ravel(),
+        "extrapolated": False,
+    }
+    return tf.History.of("", {"residuals": table}, {})
+
+
+def test_scores_are_their_definitions(synthetic_history):
+    panel = synthetic_history.panel()
+    past, today = panel.iloc[-61:-1], panel.iloc[-1]
+    scores = tf.residual_scores(synthetic_history).groupby("id").last()
+    weighted = past.ewm(halflife=5)
+    deviation, variance = today - weighted.mean().iloc[-1], weighted.var(bias=True).iloc[-1]
+    np.testing.assert_allclose(
+        scores["z_score"], deviation / np.sqrt(0.75 * variance + 0.25 * variance.mean())
+    )
+    np.testing.assert_allclose(scores["percentile"], 100 * (past < today).mean())
+    persistence = AutoReg(past["SYNTH10"].to_numpy(), 1).fit().params[1]
+    assert scores["half_life_days"]["SYNTH10"] == pytest.approx(np.log(0.5) / np.log(persistence))
+
+
+def test_removing_later_dates_changes_no_earlier_output(synthetic_quotes, synthetic_history):
+    cut = "2024-03-15"
+    early_quotes = synthetic_quotes[synthetic_quotes["date"] <= cut]
+    early = tf.fit_history(early_quotes)
+    whole = tf.residual_scores(synthetic_history)
+    pd.testing.assert_frame_equal(
+        tf.residual_scores(early), whole[whole["date"] <= cut], check_exact=True
+    )
+    pd.testing.assert_frame_equal(
+        early.residuals, synthetic_history.until(cut).residuals, check_exact=True
+    )
+    screens = [
+        tf.rich_cheap(tf.fitter().fit(tf.CashflowMatrix.from_quotes(quotes, date=cut)), history)
+        for quotes, history in ((early_quotes, early), (synthetic_quotes, synthetic_history))
+    ]
+    pd.testing.assert_frame_equal(*screens, check_exact=True)
+    np.testing.assert_allclose(
+        screens[0].sort_values("id")[SCORES], whole[whole["date"] == cut][SCORES], rtol=1e-6
+    )
+
+
+def test_real_first_coupons_are_recognised_with_no_look_ahead(market_data):
+    published = tf.read_quotes(market_data / "uk/dmo_prices_2016.xlsx").query(
+        "'2016-07-20' < date < '2016-09-30'"
+    )
+    columns = [
+        "date",
+        "id",
+        "coupon",
+        "maturity",
+        "clean_price",
+        "published_accrued",
+        "published_yield_pct",
+    ]
+    raw = published.query("status in ('ok', 'when issued')")[columns].rename(
+        columns=lambda c: c.removeprefix("published_")
+    )
+    whole, early = (
+        tf.fit_history(table, "gilt") for table in (raw, raw[raw["date"] <= "2016-09-15"])
+    )
+    pd.testing.assert_frame_equal(early.residuals, whole.until("2016-09-15").residuals, atol=1e-9)
+
+
+def test_a_bond_moved_today_tops_the_z_scores(synthetic_quotes, synthetic_history):
+    matrix = moved(tf.CashflowMatrix.from_quotes(synthetic_quotes), 14, bp=4)
+    screen = tf.rich_cheap(tf.fitter().fit(matrix), synthetic_history).set_index("id")
+    assert screen["z_score"].idxmax() == screen["expected_bp"].idxmax() == "SYNTH15"
+
+
+def test_a_history_of_another_method_is_refused(synthetic_quotes, synthetic_history):
+    curve = tf.fitter("bspline").fit(tf.CashflowMatrix.from_quotes(synthetic_quotes))
+    with pytest.raises(tf.InputError, match="one method for both"):
+        tf.rich_cheap(curve, synthetic_history)
+
+
+def test_the_check_finds_real_reversion_and_is_not_fooled_by_price_noise():
+    shocks = np.random.default_rng(0).normal(size=(300, 30))
+    reverting = pd.DataFrame(shocks).ewm(alpha=0.2, adjust=False).mean().to_numpy()
+    real, noise, drift = (
+        tf.check_signal(history_of(x)) for x in (reverting, shocks, shocks.cumsum(axis=0))
+    )
+    assert (real["t_statistic"] > 5).all()
+    assert (real["hit_rate"] > 0.65).all()
+    for none in (noise, drift):
+        assert none["correlation"].abs().max() < 0.05
+    with pytest.raises(tf.InputError, match="needs over"):
+        tf.check_signal(history_of(shocks[:20]))
+
+
+@pytest.mark.parametrize("rate", ["zero", "forward"])
+def test_pca_matches_statsmodels(synthetic_history, rate):
+    tenors = np.array([1.0, 2, 5, 10, 30])
+    exponents = [
+        -np.log(curve.discount([0, *tenors])) for curve in synthetic_history.models.values()
+    ]
+    rates = (
+        np.diff(exponents) / np.diff([0, *tenors])
+        if rate == "forward"
+        else np.array(exponents)[:, 1:] / tenors
+    )
+    changes = np.diff(rates, axis=0)
+    expected, found = PCA(changes, standardize=False), tf.pca(synthetic_history, tenors, rate)
+    np.testing.assert_allclose(
+        found.explained["share"], expected.eigenvals / expected.eigenvals.sum(), atol=1e-9
+    )
+    np.testing.assert_allclose(found.loadings.abs(), np.abs(expected.loadings), atol=1e-6)
+    np.testing.assert_allclose(found.correlations, np.corrcoef(changes.T), atol=1e-9)
+    np.testing.assert_allclose(found.scores.std(), found.explained["sd_bp"])
