@@ -1,4 +1,5 @@
 from . import datasets as datasets
+from . import extend as extend
 from . import plots as plots
 from .analysis.comparison import compare as compare
 from .analysis.history import History as History
