@@ -40,7 +40,7 @@ class QuoteTable:
     def text(self, column: str, default: str) -> NDArray[Any]:
         """Return a column as Python strings, with `default` where it is blank or absent."""
         if column not in self.frame:
-            return np.full(len(self.frame), default, dtype=object)
+            return np.array([default], dtype=object).repeat(len(self.frame))
         codes, distinct = pd.factorize(self.frame[column])
         words = np.array([*(str(value) or default for value in distinct), default], object)
         return np.asarray(words[codes])

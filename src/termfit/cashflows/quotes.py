@@ -156,12 +156,13 @@ def _reconcile(
         position, lags = first_coupons.settle_as_published(position, dates, published)
         for lag in lags:
             table.note(f"The accrued interest shows settlement at T+{lag}, which is used.")
-    odd = published.disagrees(position) & (position.coupon > 0)
+    wrong = published.disagrees(position)
+    odd = wrong & (position.coupon > 0)
     odd &= ~first_coupons.on_disagreeing_days(position, dates, published)
     unissued = odd & (published.accrued == 0) & np.isnat(position.issue_date)
     # An issue date alone leaves open whether the first coupon is long; the yield may tell.
     testable = _length_assumed(position) & (published.accrued > 0) & np.isfinite(published.yields)
-    rows = np.flatnonzero((odd & ~unissued) | (testable & ~published.disagrees(position)))
+    rows = np.flatnonzero((odd & ~unissued) | (testable & ~wrong))
     position, notes = first_coupons.recognise_first_periods(position, rows, published)
     notes[_length_assumed(position)] = "first coupon period; the first coupon date is assumed"
     table.row_notes[live] = np.where(notes == "", table.row_notes[live], notes)

@@ -35,7 +35,8 @@ def column_places(
     for key, column in known.items():
         free = [at for at, found in enumerate(keys) if found == key and at not in places.values()]
         if free and column not in places:
-            if column in _ESSENTIAL and len({tuple(sheet.cells[:, at]) for at in free}) > 1:
+            first = sheet.cells[:, free[0]]
+            if column in _ESSENTIAL and any((sheet.cells[:, at] != first).any() for at in free[1:]):
                 raise InputError(
                     f"{sheet.source} has {len(free)} columns called {sheet.labels[free[0]]!r}. "
                     "Rename all but the one to use."
@@ -77,7 +78,8 @@ def sort_lines(sheet: Sheet, places: Mapping[str, int]) -> tuple[Mask, Mask]:
     data = np.zeros(len(sheet.cells), dtype=bool)
     if anchor is not None:
         data = each_distinct(sheet.cells[:, anchor], _is_time, bool)
-        data &= ~each_distinct(sheet.cells[:, 0], lambda cell: str(cell).startswith("#"), bool)
+        if not sheet.name:
+            data &= ~each_distinct(sheet.cells[:, 0], lambda cell: str(cell)[:1] == "#", bool)
     remarks, wordy = np.zeros_like(data), []
     for at in np.flatnonzero(~data):
         texts = [as_text(cell) for cell in sheet.cells[at]]

@@ -51,7 +51,7 @@ def choose_issuer(
 
 def _issuers(quotes: pd.DataFrame) -> Any:
     """Take a country from the issuer, the identifier or the name; else the issuer as it is."""
-    codes = np.full(len(quotes), "", dtype=object)
+    codes = np.array([""], dtype=object).repeat(len(quotes))
     readers = ("issuer", issuer_in), ("id", issuer_in), ("name", issuer_in), ("issuer", str.upper)
     for column, read in readers:
         if column in quotes and (codes == "").any():

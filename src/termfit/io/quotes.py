@@ -198,6 +198,8 @@ def _checked_rates(
         account.leave_out(indices != index.upper(), "other index")
     elif len(named) > 1:
         notes.append(f"It has rates of {listing(named)}; for one curve give {option('index')}.")
+    if "zero" in rates["instrument"].unique() and "compounding" not in rates:
+        notes.append("Zero rates are taken as continuous; a compounding column can say otherwise.")
     quote = [name for name in ("date", "instrument", "index", "start", "end") if name in rates]
     repeats = np.asarray(rates.duplicated([*quote, "rate_pct", "price"]))
     account.leave_out(repeats, "repeats an earlier row")

@@ -10,6 +10,7 @@ import numpy as np
 from termfit.errors import InputError, listing, warn
 from termfit.io.cells.dates import dates_in, looks_like_date, order_evidence, parse_dates
 from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key
+from termfit.io.cells.names import ISIN
 from termfit.io.columns import chosen_places
 from termfit.io.date_order import date_order
 from termfit.io.files.opening import Readable, open_sheets
@@ -26,7 +27,8 @@ def recognise(source: Readable, layouts: Sequence[Layout], hints: Hints) -> tupl
     """Return the first of `layouts` that the file is in, and its table."""
     known = {key for layout in layouts for key in layout.known_headers} | {*RATE_HEADERS}
     known |= {header_key(str(name)) for pair in hints.columns.items() for name in pair}
-    sheets = [_headed(s, layouts, known) for s in open_sheets(source, hints.sheet, hints.encoding)]
+    opened = open_sheets(source, hints.sheet, hints.encoding)
+    sheets = [_headed(sheet, layouts, known) for sheet in opened]
     found = [(sheet, layout) for sheet in sheets if (layout := _layout_of(sheet, layouts, hints))]
     if not found:
         widest = max(sheets, key=lambda sheet: sheet.cells.size)
@@ -34,12 +36,16 @@ def recognise(source: Readable, layouts: Sequence[Layout], hints: Hints) -> tupl
         raise InputError(
             f"{widest.source} is not recognised as {wanted}. Its columns seem to be: "
             f"{listing((label[:40] for label in widest.labels if label), 12)}. Name them coupon, "
-            f"maturity and clean_price, or give {option('columns', 'coupon=HEADER,...')}."
+            f"maturity and clean_price, or give {option('columns', 'coupon=HEADER,...')}. "
+            "For a central bank's curve parameters, use termfit.read_curves."
         )
     used, layout = _sheets_to_read(found)
+    if layout.market:
+        recognised = {sheet.name for sheet, _ in found}
+        used += _continuations([s for s in opened if s.name not in recognised], used[0])
     hints = replace(hints, rate_unit=hints.rate_unit or layout.rate_unit)
     table = Table(used, layout.known_headers, hints, layout.date_order)
-    if others := [sheet.name for sheet in sheets if sheet not in used]:
+    if others := [sheet.name for sheet in sheets if sheet.name not in {s.name for s in used}]:
         table.notes.append(f"Sheets not read: {listing(others)}.")
     if "date" not in table and all(looks_like_date(sheet.name) for sheet in used):
         names = np.array([sheet.name for sheet in used], dtype=object)
@@ -128,6 +134,15 @@ def _sheets_to_read(found: list[tuple[Sheet, Layout]]) -> tuple[list[Sheet], Lay
             f"{listing((sheet.name for sheet in sheets), 12)}. Choose one with {option('sheet')}."
         )
     return sheets, layout
+
+
+def _continuations(unrecognised: list[Sheet], first: Sheet) -> list[Sheet]:
+    """An old workbook holds 65,536 rows a sheet, and runs on to the next without a header."""
+    return [
+        sheet.under(first.headers[: sheet.cells.shape[1]], titles=0, start=0)
+        for sheet in unrecognised
+        if any(ISIN.fullmatch(cell) for cell in sheet.top[0])
+    ]
 
 
 def _one_date(text: str, hints: Hints) -> dt.date | None:

@@ -110,6 +110,8 @@ class Table:
 
     def dates(self, column: str, *, required: bool = True) -> Days:
         """Return a column as days; NaT where it is blank. Other text is a fault if `required`."""
+        if pd.api.types.infer_dtype(self.cells[column], skipna=False) == "date":
+            return parse_dates(self.cells[column])
         days = parse_dates(self.cells[column], self.date_order, self.first_year(column))
         if required:
             expected = "a date; write it like 2016-06-30, not as a number of days or years"
@@ -215,12 +217,14 @@ def _joined(parts: Sequence[Mapping[str, Any]], name: str) -> Any:
 
 
 def _are_floats(cells: Cells) -> Mask:
+    if pd.api.types.infer_dtype(cells, skipna=False) == "floating":
+        return np.ones(len(cells), dtype=bool)
     return np.fromiter(map(float.__instancecheck__, cells), bool, len(cells))
 
 
 def _as_numbers(cells: Cells, parse: Callable[[Any], float]) -> Floats:
     """Parse only the cells that are not numbers already, which in a workbook are few."""
-    ready = _are_floats(cells)
-    values = np.where(ready, cells, np.nan).astype(float)
+    ready, values = _are_floats(cells), np.empty(len(cells))
+    values[ready] = cells[ready]
     values[~ready] = each_distinct(cells[~ready], parse, float)
     return np.where(np.isinf(values), np.nan, values)

@@ -31,6 +31,8 @@ def test_dmo_kinds_of_line(workbook):
     quotes = tf.read_quotes(workbook({"Sheet1": [*rows, [], ["Note:", "Invented."]]}))
     assert quotes["status"].tolist()[::-1] == [status.strip() for status in expected]
     assert quotes["coupon"].iloc[-1] == 4.25
+    run_on = tf.read_quotes(workbook({"Sheet1": rows[:7], "Sheet2": rows[7:]}))
+    assert run_on["status"].tolist() == quotes["status"].tolist()
 
 
 def test_tradeweb_euro_rows(write):

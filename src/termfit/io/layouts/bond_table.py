@@ -11,7 +11,7 @@ from termfit.conventions.markets import MARKETS
 from termfit.io.cells import names
 from termfit.io.cells.dates import order_evidence, parse_dates
 from termfit.io.cells.headers import header_key
-from termfit.io.cells.text import each_distinct
+from termfit.io.cells.text import as_text, each_distinct, is_missing
 from termfit.io.date_order import date_order, order_of_gilt_names
 from termfit.io.hints import option
 from termfit.io.table import DATE_COLUMNS, PRICE_COLUMNS, RATE_COLUMNS, Table
@@ -23,9 +23,10 @@ _YES = ("true", "yes", "y", "1", "x", "ja", "wahr", "green")
 def read_bonds(table: Table) -> pd.DataFrame:
     """Parse each column by its meaning, and add what the bonds' names tell."""
     columns = {name: _parsed(table, name) for name in table.cells}
-    name, kind = table.text("name"), table.text("kind")
+    # As categories, the same few names are told apart once however often they are looked at.
+    name, kind, ids = (_categories(columns.get(c), len(table)) for c in ("name", "kind", "id"))
     if "name" not in table and ("coupon" not in table or "maturity" not in table):
-        name = table.text("id")
+        name = ids
     bill = each_distinct(name, names.is_bill, bool) | each_distinct(kind, names.is_bill, bool)
     _add_terms_from_names(table, columns, name, bill)
     _settle_price_kind(table, columns)
@@ -40,19 +41,25 @@ def read_bonds(table: Table) -> pd.DataFrame:
         reason = _with_given_status(table, columns, reason)
     if "market" in table and not {*columns["market"]} <= {*MARKETS}:
         columns["given_market"] = columns.pop("market")
-    if "kind" in table and not {*kind} <= {"bond", "bill", ""}:
-        columns["type"] = kind
-    green = [each_distinct(text, names.is_green, bool) for text in (name, table.text("id"))]
+    if "kind" in table and not {*kind.unique()} <= {"bond", "bill", ""}:
+        columns["type"] = columns["kind"]
+    green = [each_distinct(text, names.is_green, bool) for text in (name, ids)]
     if "green" not in table and np.any(green):
         columns["green"] = np.any(green, axis=0)
     columns["kind"] = np.array(["bond", "bill"], dtype=object)[bill.astype(int)]
-    columns["status"] = np.where(reason == "", OK, reason)
+    reason[reason == ""] = OK
+    columns["status"] = reason
     return table.frame(columns)
 
 
 def leave_out(quotes: pd.DataFrame, rows: Any, reason: Any) -> pd.DataFrame:
     """Give a reason to those of `rows` that have none yet."""
     return quotes.assign(status=quotes["status"].mask(rows & (quotes["status"] == OK), reason))
+
+
+def _categories(text: Any, length: int) -> pd.Series:
+    codes, distinct = (np.zeros(length, int), [""]) if text is None else pd.factorize(text)
+    return pd.Series(pd.Categorical.from_codes(codes, distinct))
 
 
 def _parsed(table: Table, column: str) -> Any:
@@ -65,14 +72,15 @@ def _parsed(table: Table, column: str) -> Any:
     if column == "green":
         return each_distinct(table.text(column), lambda text: text.lower() in _YES, bool)
     if column == "id":
-        return each_distinct(table.text(column), _identifier)
+        return each_distinct(table.cells[column], _identifier)
     if column == "term_years":
         return each_distinct(table.text(column), names.term_in, float)
     is_text = column in ("name", "kind", "issuer", "market", "status", "note")
     return table.text(column) if is_text else table.as_found(column)
 
 
-def _identifier(text: str) -> str:
+def _identifier(cell: Any) -> str:
+    text = "" if is_missing(cell) else as_text(cell)
     code = text.upper()
     return code if names.ISIN.fullmatch(code) or names.TREASURY_CUSIP.fullmatch(code) else text
 
