@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import pandas as pd
 import pytest
 
 import termfit as tf
@@ -69,6 +70,11 @@ def test_fedinvest(write, header, rate):
     assert quotes["coupon"].tolist()[:2] == [0, 0.125]
     assert set(quotes["clean_price"]) == {99.95}
     assert "bid" not in quotes
+
+
+def test_fedinvest_in_a_frame_without_column_names(write):
+    frame = pd.read_csv(write(FEDINVEST.format(99.95, 0.02)), header=None)
+    assert tf.read_quotes(frame, date="2021-03-04")["row"].tolist() == [0, 1, 2, 3]
 
 
 def test_fedinvest_before_the_end_of_day(write):

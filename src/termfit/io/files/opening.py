@@ -128,5 +128,7 @@ def _of_frame(frame: pd.DataFrame) -> Sheet:
     if frame.empty:
         raise InputError("The DataFrame is empty. Give at least one row.")
     body = np.where(frame.isna(), "", frame.astype(object).to_numpy())
+    if list(frame.columns) == list(range(frame.shape[1])):
+        return Sheet("The DataFrame", body, first_row=0)
     headers = np.array([str(name) for name in frame.columns], dtype=object)
     return Sheet("The DataFrame", np.vstack([headers, body]), first_row=-1)
