@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from termfit.cli.output import note
-from termfit.cli.richcheap import LEGEND, brief
+from termfit.cli.screen_text import LEGEND, brief
 
 
 def demo(

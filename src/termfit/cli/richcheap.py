@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from termfit.cli.fitting import Method, Sample
-from termfit.cli.output import Format, Output, aligned, note, parse_tenors, progress
+from termfit.cli.output import Format, Output, note, parse_tenors, progress
+from termfit.cli.screen_text import LEGEND, TRADES_LEGEND, brief
 from termfit.cli.source import FileArgument, Source
 
 if TYPE_CHECKING:
@@ -83,58 +83,14 @@ def richcheap(
     shown = tables[options.show]
     if output.format is Format.table:
         typer.echo(brief(shown), nl=False)
-        note(
-            f"{LEGEND if options.show is Show.screen else _TRADES_LEGEND}\nMore is in --format csv."
-        )
+        note(LEGEND if options.show is Show.screen else TRADES_LEGEND)
+        note("More is in --format csv.")
     else:
         replace(output, out=None).show(shown, options.show)
     if output.out:
         from termfit.reports.fit_files import write_screen_files
 
         write_screen_files(curve, tables, history, options.bond, output.out)
-
-
-LEGEND = "Yield is in percent and the rest in bp; positive is cheap. * marks an end of the curve."
-_TRADES_LEGEND = "Nominals are per 100 of the first bond. Gains are in bp on its DV01."
-_HEADINGS = {
-    "name": "name",
-    "maturity": "maturity",
-    "yield_pct": "yield",
-    "residual_bp": "residual",
-    "unexplained_bp": "unexpl",
-    "z_spread_bp": "z_spread",
-    "carry_bp": "carry",
-    "rolldown_bp": "roll",
-    "z_score": "z",
-    "verdict": "verdict",
-    **{name: name for name in ("buy", "sell", "side", "body", "gross_bp", "cost_bp", "net_bp")},
-    "short_wing": "short wing",
-    "long_wing": "long wing",
-    "sell_nominal": "nominal",
-    "short_nominal": "short",
-    "long_nominal": "long",
-}
-
-
-def brief(table: "pd.DataFrame") -> str:
-    """Lay out as much of a screen, or of its 20 best trades, as fits in 100 columns."""
-    if "verdict" in table:
-        marks = table["extrapolated"].map({True: "*", False: ""})
-        table = table.assign(verdict=table["verdict"] + marks)
-        table = table.drop(columns="z_spread_bp" if "z_score" in table else [])
-    else:
-        table = table.head(20).drop(columns=["gross_bp", "cost_bp"] if "body" in table else [])
-    shown = table[[name for name in table if name in _HEADINGS]]
-    for name in shown.select_dtypes(exclude=["number", "datetime"]):
-        shown = shown.assign(
-            **{name: shown[name].map(partial(_shortened, width=21 if "body" in table else 26))}
-        )
-    return aligned(shown, _HEADINGS)
-
-
-def _shortened(name: str, width: int) -> str:
-    """Cut a long name in the middle, since its ends hold the coupon and the year."""
-    return name if len(name) <= width else f"{name[: width - 9]}~{name[-8:]}"
 
 
 def _history(

@@ -32,7 +32,8 @@ OVERNIGHT = 1 / 365
 _EXACT_SCALE = 1000.0
 _EXACT_TOLERANCE = 1e-11
 _TOLERANCE = 1e-8
-_ROUNDS = 100
+_ROUNDS = 200
+_SCALING_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,67 +78,81 @@ def solve(fitter: "Fitter", matrix: CashflowMatrix) -> Solution:
 
 
 class _Refitting:
+    """Calls the method until the scales and targets that its answer implies stop changing."""
+
     def __init__(
         self, fitter: "Fitter", sample: CashflowMatrix, weight: Floats, exact: Mask
     ) -> None:
-        self.fitter, self.sample = fitter, sample
+        self.fitter, self.price_unit = fitter, weights.price_unit(sample)
+        self.estimator = EffectEstimator(fitter.effects, sample) if fitter.effects else None
         if fitter.short_rate is not None:
             sample = _with_overnight(sample, fitter.short_rate)
             weight, exact = np.append(weight, 1.0), np.append(exact, True)
         self.quoted, self.root_weight, self.exact = sample, np.sqrt(weight), exact
         self.matrix = _over_base(fitter, sample)
+        self.scales = weights.error_scales(sample, fitter.errors)
+        # What the effects take off each price, and how far each exact row's target has moved.
+        self.premium, self.pull = np.zeros(len(sample)), np.zeros(len(sample))
+        self.noise = 0.0
 
     def run(self, reasons: NDArray[Any]) -> Solution:
-        fitter, quoted, exact = self.fitter, self.quoted, self.exact
-        scales, targets = weights.error_scales(quoted, fitter.errors), quoted.prices
-        problem = self._problem(scales, targets)
+        fitter, exact = self.fitter, self.exact
+        problem = self._problem(self.scales, self.quoted.prices)
         solution = Solution(problem, fitter._estimate(problem), reasons)
-        if not (
-            exact.any() or fitter.effects or fitter.errors == "yield" or fitter.loss != "squared"
-        ):
+        plain = fitter.errors != "yield" and fitter.loss == "squared" and not self.estimator
+        if plain and not exact.any():
             return solution
-
-        estimator = EffectEstimator(fitter.effects, self.sample) if fitter.effects else None
-        effects, columns, noise = None, None, 0.0
-        premium, pull, trust = np.zeros(len(quoted)), np.zeros(len(quoted)), np.ones(len(quoted))
         for round_ in range(_ROUNDS):
-            problem, estimate = solution.problem, solution.estimate
-            model = self.matrix.present_values(np.exp(estimate.curve._log_discount(problem.times)))
-            miss = np.where(exact, model - quoted.prices, 0)
-            if estimator:
-                alone = Posterior.of(problem, estimate)
-                effects, columns, premium = estimator.estimate(alone, problem.scales, premium)
-            fair = model - premium
-            if fitter.errors == "yield":
-                scales, targets = weights.yield_tangent(quoted, fair)
-            errors = scales * self.root_weight * (fair - targets)
-            if fitter.loss != "squared" and not exact.all():
-                # The scale is fixed after the first rounds, which makes the rest a descent.
-                noise = weights.robust_scale(errors[~exact]) if round_ < 5 else noise
-                trust = weights.loss_weights("huber" if round_ < 5 else fitter.loss, errors / noise)
-            pull -= miss
-            following = self._problem(scales * np.sqrt(trust), targets + premium + pull)
-            change = following.scales * (model - following.targets) - problem.scales * (
-                model - problem.targets
-            )
-            missed = np.abs(miss) > _EXACT_TOLERANCE * np.maximum(
-                np.abs(quoted.dollar_durations), 100
-            )
-            settling = fitter.loss == "squared" or round_ > 5
-            if settling and not missed.any() and np.abs(change[~exact]).max(initial=0) < _TOLERANCE:
-                return replace(solution, effects=effects, effect_columns=columns)
-            solution = Solution(following, fitter._estimate(following), reasons, effects, columns)
+            solution = self._with_effects(solution)
+            discounts = np.exp(solution.estimate.curve._log_discount(self.matrix.times))
+            problem, missed = self._following(self.matrix.present_values(discounts), round_)
+            change = (problem.errors(discounts) - solution.problem.errors(discounts))[~exact]
+            final_loss = fitter.loss == "squared" or round_ > _SCALING_ROUNDS
+            if final_loss and not missed.any() and np.abs(change).max(initial=0) < _TOLERANCE:
+                return solution
+            solution = replace(solution, problem=problem, estimate=fitter._estimate(problem))
         if missed.any():
             raise FitError(
-                f"{fitter.name} cannot price {listing(np.array(quoted.ids)[missed])} exactly. "
+                f"{fitter.name} cannot price {listing(np.array(self.quoted.ids)[missed])} exactly. "
                 "Ask for fewer exact prices or a more flexible method, or use bootstrap."
             )
         return replace(solution, estimate=replace(solution.estimate, converged=False))
 
+    def _with_effects(self, solution: Solution) -> Solution:
+        if not self.estimator:
+            return solution
+        alone = Posterior.of(solution.problem, solution.estimate)
+        effects, columns, self.premium = self.estimator.estimate(
+            alone, solution.problem.scales, self.premium
+        )
+        return replace(solution, effects=effects, effect_columns=columns)
+
+    def _following(self, model: Floats, round_: int) -> tuple[Problem, Mask]:
+        """Return the problem that these model prices imply, and the exact rows that they miss."""
+        quoted, fair = self.quoted, model - self.premium
+        scales, targets = self.scales, quoted.prices
+        if self.fitter.errors == "yield":
+            scales, targets = weights.yield_tangent(quoted, fair)
+        trust = self._trust(scales * self.root_weight * (fair - targets), round_)
+        miss = np.where(self.exact, model - quoted.prices, 0)
+        self.pull -= miss
+        allowed = _EXACT_TOLERANCE * np.maximum(np.abs(quoted.dollar_durations), 100)
+        problem = self._problem(scales * np.sqrt(trust), targets + self.premium + self.pull)
+        return problem, np.abs(miss) > allowed
+
+    def _trust(self, errors: Floats, round_: int) -> Floats:
+        """Weigh each row as the loss asks. Huber's first rounds fix the scale and a safe start."""
+        if self.fitter.loss == "squared" or self.exact.all():
+            return np.ones(len(errors))
+        if round_ < _SCALING_ROUNDS:
+            self.noise = weights.robust_scale(errors[~self.exact])
+        loss = "huber" if round_ < _SCALING_ROUNDS else self.fitter.loss
+        return weights.loss_weights(loss, errors / self.noise)
+
     def _problem(self, scales: Floats, targets: Floats) -> Problem:
         heavy = _EXACT_SCALE / np.abs(self.quoted.dollar_durations)
         scales = np.where(self.exact, heavy, scales * self.root_weight)
-        return Problem(self.matrix, targets, scales, weights.price_unit(self.sample), self.exact)
+        return Problem(self.matrix, targets, scales, self.price_unit, self.exact)
 
 
 def _named(matrix: CashflowMatrix, names: tuple[str, ...]) -> Mask:
