@@ -40,7 +40,7 @@ class Style:
 
     >>> from dataclasses import replace
     >>> replace(Style.named("fed"), name="our desk", tenors=(2, 5, 10)).label
-    'In the style of our desk; not official figures'
+    'In the style of our desk (not official figures)'
     """
 
     name: str = "the house"
@@ -74,7 +74,7 @@ class Style:
     @property
     def label(self) -> str:
         """What every output says of itself."""
-        return f"In the style of {self.name}; not official figures"
+        return f"In the style of {self.name} (not official figures)"
 
     @property
     def fitter(self) -> Fitter:

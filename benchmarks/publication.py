@@ -1,0 +1,193 @@
+"""Releases in each style against the official curves, and the cost of adding a day.
+
+python -m benchmarks.publication
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import termfit as tf
+from benchmarks.common import FILES, error_bp, fit, market_data, print_table, quotes, timed
+from termfit.cashflows.daily import QuoteDays
+
+_TERMS = "us/first_issue_dates.csv"
+
+
+def release(folder: Path, style: str, sample: str, **more) -> Path:
+    """Publish a whole sample with the smallest config, under the default gates."""
+    market = {"gilts": "gilt", "Treasuries": "ust", "Bunds": "bund"}[sample.split()[0]]
+    config = {"style": style, "market": market, "prices": market_data() / FILES[sample]}
+    with warnings.catch_warnings(action="ignore", category=tf.TermfitWarning):
+        return tf.publish({**config, "out": tempfile.mkdtemp(dir=folder), **more}).folder
+
+
+def gaps_bp(out: Path, official: pd.DataFrame) -> pd.DataFrame:
+    """Return the published less the official zero rates, by date and tenor."""
+    ours = pd.read_csv(out / "curves.csv").pivot(index="date", columns="maturity_years")["zero_pct"]
+    official = official.dropna(how="all")
+    return 100 * (ours - official).loc[official.index.intersection(ours.index), official.columns]
+
+
+def gap_row(name: str, gaps: pd.DataFrame) -> list:
+    daily = (gaps**2).mean(axis=1) ** 0.5
+    worst = f"{daily.max():.2f} on {daily.idxmax()}"
+    return [name, len(gaps), float(np.sqrt(np.nanmean(gaps**2))), worst, gaps.abs().max(axis=None)]
+
+
+def errors_bp(out: Path, style: str, prices: pd.DataFrame, official: dict) -> pd.DataFrame:
+    """Return each day's RMS error on the style's sample, of the published and official curves."""
+    days = QuoteDays(prices, selection=tf.Style.named(style).sample.selection({}))
+    published, rows = tf.read_curves(out / f"{style}_style.csv"), []
+    for date in sorted(official.keys() & published.keys()):
+        matrix = tf.CashflowMatrix.from_rows(**days.on(date))
+        # Each publisher's maturities count from settlement.
+        curves = (replace(one[date], settlement=matrix.settlement) for one in (published, official))
+        rows.append([error_bp(matrix, curve.price(matrix)) for curve in curves])
+    return pd.DataFrame(rows, columns=["ours", "official"])
+
+
+def error_row(name: str, errors: pd.DataFrame) -> list:
+    wins = f"{(errors['ours'] <= errors['official']).sum()} of {len(errors)}"
+    return [name, *errors.mean(), wins]
+
+
+def against_official(folder: Path) -> None:
+    data = market_data()
+    bank = pd.read_csv(data / "uk/boe_spot_2016.csv", index_col=0).rename(columns=float)
+    fed = pd.read_csv(data / "us/fed_gsw_zero_2023.csv", index_col=0)
+    fed.columns = np.arange(1.0, 31)
+    file = data / "de/bundesbank_svensson_2026-10-02.csv"
+    spots = pd.read_csv(file).pivot(index="date", columns="series", values="value").filter(like="Y")
+    spots.columns = np.arange(1.0, 31)
+
+    treasuries = release(folder, "fed", "Treasuries 2023", reference=data / _TERMS)
+    bunds = release(folder, "bundesbank", "Bunds 2026")
+    gaps = {
+        "`boe`, 2016, 1-25 years": gaps_bp(release(folder, "boe", "gilts 2016"), bank.loc[:, 1:25]),
+        "`fed`, 2023 to 7 July, 1-30 years": gaps_bp(treasuries, fed),
+        "the same from April, which no default was chosen on": gaps_bp(treasuries, fed["2023-04":]),
+        "`fed` with no reference file": gaps_bp(release(folder, "fed", "Treasuries 2023"), fed),
+        "`bundesbank`, 2026-10-02, 1-30 years": gaps_bp(bunds, spots),
+    }
+    print_table(
+        "Gap to the official zero curve, bp",
+        ["Style", "Days", "RMS", "Worst day's RMS", "Largest"],
+        [gap_row(name, table) for name, table in gaps.items()],
+    )
+    notes = tf.read_quotes(data / FILES["Treasuries 2023"], reference=data / _TERMS)
+    splined = tf.read_curves(data / "us/fed_gsw_zero_2023.csv")
+    # The file has no parameters, but its 30 rates give the formula back to about 0.01 bp.
+    years = np.arange(1.0, 31)
+    points = {
+        d: tf.CashflowMatrix.from_zero_rates(years, c.zero(years)) for d, c in splined.items()
+    }
+    gsw = {date: fit("svensson", matrix).alone() for date, matrix in points.items()}
+    print_table(
+        "RMS yield error on the style's sample, bp",
+        ["Style", "Ours", "Official", "Days on which ours is no worse"],
+        [
+            error_row("`fed`", errors_bp(treasuries, "fed", notes, gsw)),
+            error_row(
+                "`fed`, official rates joined by a spline",
+                errors_bp(treasuries, "fed", notes, splined),
+            ),
+            error_row(
+                "`bundesbank`",
+                errors_bp(bunds, "bundesbank", quotes("Bunds 2026"), tf.read_curves(file)),
+            ),
+        ],
+    )
+
+
+def official_parameters() -> None:
+    rows = []
+    for name, file, compounding in (
+        ("Bundesbank", "de/bundesbank_svensson_2026-10-02.csv", "annual"),
+        ("ECB", "de/ecb_aaa_svensson_two_days.csv", "continuous"),
+    ):
+        curves, table = tf.read_curves(market_data() / file), pd.read_csv(market_data() / file)
+        table["years"] = table["series"].str.extract(r"^(?:Y|SR_)(\d+)").astype(float)
+        misses = [
+            abs(100 * curves[pd.Timestamp(day).date()].zero(years, compounding=compounding) - spot)
+            for day, _, spot, years in table.dropna().to_numpy()
+        ]
+        rows.append([name, len(misses), f"{max(misses):.1e}"])
+    print_table(
+        "Official parameters against official spots", ["Bank", "Spots", "Largest gap, %"], rows
+    )
+
+
+def default_gates(folder: Path) -> None:
+    pairs = [("boe", "gilts 2010"), ("boe", "gilts 2023"), ("boe", "gilts 2025")]
+    pairs += [
+        (s, name) for s in ("bundesbank", "ecb") for name in FILES if name.startswith("Bunds")
+    ]
+    rows = []
+    for style, sample in pairs:
+        days = json.loads((release(folder, style, sample) / "manifest.json").read_text())["days"]
+        rows.append([style, sample, len(days), max(day["rms_error_bp"] for day in days.values())])
+    print_table(
+        "Other samples under the default gates", ["Style", "Sample", "Days", "Worst RMS, bp"], rows
+    )
+
+
+def command_seconds(*arguments) -> float:
+    command = [sys.executable, "-m", "termfit", *map(str, arguments)]
+    return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
+
+
+def one_more_day(folder: Path, style: str, sample: str) -> list:
+    """Time the commands, start-up included, on a year's release that lacks its last day."""
+    table = quotes(sample).query("status == 'ok' and kind == 'bond'")
+    market, last = table["market"].iloc[0], table["date"] == table["date"].max()
+    table = table[["date", "id", "name", "coupon", "maturity", "clean_price", "accrued"]]
+    base = Path(tempfile.mkdtemp(dir=folder))
+    config, out, saved = base / "publish.toml", base / "release", base / "saved"
+    config.write_text(f'style = "{style}"\nmarket = "{market}"\nprices = "*.csv"\nout = "release"')
+    table[~last].to_csv(base / "year.csv", index=False)
+    command_seconds("publish", config)
+    shutil.copytree(out, saved)
+
+    def ratio(file: Path) -> float:
+        times = []
+        for _ in range(3):
+            shutil.rmtree(out)
+            shutil.copytree(saved, out)
+            one_day = command_seconds("fit", file, "--market", market)
+            times.append((command_seconds("publish", config), one_day))
+        return float(np.divide(*np.min(times, axis=0)))
+
+    table[last].to_csv(base / "day.csv", index=False)
+    own_file = ratio(base / "day.csv")
+    (base / "day.csv").unlink()
+    table.to_csv(base / "year.csv", index=False)
+    return [f"`{style}`", own_file, ratio(base / "year.csv")]
+
+
+def speed(folder: Path) -> None:
+    print_table(
+        "One day added to a year, over `termfit fit` of that day from the same file",
+        ["Style", "The day has its own file", "The year's file has grown"],
+        [one_more_day(folder, "boe", "gilts 2016"), one_more_day(folder, "fed", "Treasuries 2023")],
+    )
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        against_official(Path(folder))
+        official_parameters()
+        default_gates(Path(folder))
+        speed(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,26 @@
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import termfit as tf
+
+
+@pytest.fixture(scope="module")
+def curve():
+    return tf.fitter().fit(tf.datasets.bunds_1998())
+
+
+@pytest.mark.parametrize("name", ["curve", "yields", "residuals", "band", "change"])
+def test_a_plot_draws_on_the_axes_given_and_changes_no_global_setting(curve, name):
+    ax, before = Figure().subplots(), dict(matplotlib.rcParams.copy())
+    arguments = (curve, curve) if name == "change" else (curve,)
+    assert getattr(tf.plots, f"plot_{name}")(*arguments, ax=ax) is ax
+    assert ax.has_data()
+    assert dict(matplotlib.rcParams.copy()) == before
+
+
+@pytest.mark.parametrize("rate", ["zero", "forward"])
+def test_a_band_is_drawn_in_the_compounding_asked_for(curve, rate):
+    [line] = tf.plots.plot_band(curve, rate, Figure().subplots(), compounding="annual").lines
+    assert line.get_ydata() == pytest.approx(100 * np.expm1(getattr(curve, rate)(line.get_xdata())))
