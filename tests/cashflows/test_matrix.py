@@ -144,6 +144,11 @@ def test_bills_join_where_no_bond_is_short(first, bills, fitted):
     )
 
 
+def test_two_bonds_under_one_id_are_told_apart():
+    ids = Matrix.from_quotes(invented_terms(4).assign(id=["A", "X", "X", "B"]), "ust").ids
+    assert (ids[0], len(set(ids))) == ("A", 4)
+
+
 def test_the_latest_date_is_the_default_and_a_missing_one_names_the_nearest():
     quotes = pd.concat([invented_terms(8), invented_terms(8).assign(date="2024-01-05")])
     assert str(Matrix.from_quotes(quotes, "ust").settlement) == "2024-01-08"

@@ -1,7 +1,6 @@
 """Fitting every date of a table of quotes."""
 
 import datetime as dt
-import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,15 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from termfit.analysis.history import SCHEMAS, History
+from termfit.analysis.daily_matrices import DailyMatrices, Day
+from termfit.analysis.history import History
 from termfit.analysis.parallel import run_tasks
-from termfit.cashflows.daily import QuoteDays
-from termfit.cashflows.matrix import CashflowMatrix
-from termfit.cashflows.quote_table import column_as_days
-from termfit.cashflows.selection import Selection
-from termfit.conventions.dates import as_date
-from termfit.conventions.markets import Market
-from termfit.curves.curve import Curve
+from termfit.conventions.dates import as_days
 from termfit.errors import InputError, TermfitError
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.fitter import Fitter
@@ -27,46 +21,11 @@ _DAYS_A_TASK = 40
 
 
 @dataclass(frozen=True)
-class Day:
-    """One date's matrix, or why it has none, and a digest that changes when its fit would."""
+class _Fit:
+    """One date's row of the ``days`` table, and its curve unless the fit failed."""
 
-    date: dt.date
-    matrix: CashflowMatrix | str
-    digest: str
-
-
-class DailyMatrices:
-    """Each date's matrix from a table of bond or rate quotes."""
-
-    def __init__(
-        self, quotes: pd.DataFrame, market: str | Market | None, selection: Selection | None
-    ) -> None:
-        self._build: Callable[[dt.date], CashflowMatrix]
-        if "instrument" not in quotes:
-            days = QuoteDays(quotes, market, selection)
-            self.dates = days.dates
-            self._build = lambda date: CashflowMatrix.from_rows(**days.on(date))
-            return
-        if "date" not in quotes:
-            raise InputError("A history needs a date column in the quotes.")
-        groups = quotes.groupby(column_as_days(quotes["date"])).indices
-        rows = {as_date(date): positions for date, positions in groups.items()}
-        self.dates = sorted(rows)
-        self._build = lambda date: CashflowMatrix.from_quotes(quotes.take(rows[date]), market)
-
-    def day(self, date: dt.date, fitter: Fitter) -> Day:
-        """Build one date, for this fitter."""
-        try:
-            matrix = self._build(date)
-        except TermfitError as error:
-            return Day(date, str(error), hashlib.sha256(str(error).encode()).hexdigest())
-        digest = hashlib.sha256(f"{fitter!r} {matrix.settlement}".encode())
-        for values in (matrix.prices, matrix.timed.amounts, matrix.timed.years):
-            digest.update(values.tobytes())
-        read = list(matrix.instruments) if fitter.effects or fitter.weights else ["id", "name"]
-        for column in (*(matrix.instruments[name] for name in read), matrix.exclusions["reason"]):
-            digest.update(str(column.tolist()).encode())
-        return Day(date, matrix, digest.hexdigest())
+    facts: dict[str, Any]
+    curve: FittedCurve | None = None
 
 
 @dataclass(frozen=True)
@@ -105,59 +64,47 @@ class DailyFits:
                 if (date, day.digest) not in digests:
                     records.append(self._fit_day(day, fitter, best=self.fitter))
                     models.pop(date, None)
-                    models |= records[-1][1]
+                    if curve := records[-1].curve:
+                        models[date] = curve.model
             yield self._collect(records), len(batch)
 
     def _fit_batch(self, days: list[Day]) -> History:
         return self._collect([self._fit_day(day, self.fitter) for day in days])
 
-    def _fit_day(
-        self, day: Day, fitter: Fitter, best: Fitter | None = None
-    ) -> tuple[dict[str, Any], dict[dt.date, Curve]]:
-        """Return the date's columns of each table, and its curve if it has one."""
+    def _fit_day(self, day: Day, fitter: Fitter, best: Fitter | None = None) -> _Fit:
+        facts: dict[str, Any] = {"date": day.date, "digest": day.digest, "warnings": ""}
+        if isinstance(day.matrix, str):
+            return _Fit({**facts, "status": day.matrix})
         try:
-            if isinstance(day.matrix, str):
-                raise InputError(day.matrix)
             curve = FittedCurve.of(fitter, day.matrix)
-            error, held_out = curve.measured["rms_error_bp"], curve.leave_one_out()
-            least = FittedCurve.of(best, day.matrix).measured["rms_error_bp"] if best else np.nan
-            facts = [
-                "ok",
-                curve.measured["instruments"],
-                error,
-                error - least,
-                " ".join(curve.warnings),
-            ]
-            tables = {
-                "curves": curve.table(self.tenors),
-                "parameters": {
-                    "parameter": list(curve.parameters),
-                    "value": list(curve.parameters.values()),
-                },
-                "residuals": {
-                    **curve.residuals,
-                    "held_out_bp": held_out["residual_bp"],
-                    "extrapolated": held_out["extrapolated"],
-                },
-                "exclusions": curve.exclusions,
-            }
-            models = {day.date: curve.alone()}
+            # A curve that cannot reach the tenors is this date's failure, not the run's.
+            curve.discount(self.tenors or curve.horizon)
         except (TermfitError, np.linalg.LinAlgError) as failure:
-            facts, tables, models = [str(failure), np.nan, np.nan, np.nan, ""], {}, {}
-        tables["days"] = {
-            k: [v] for k, v in zip(SCHEMAS["days"], [*facts, day.digest], strict=True)
-        }
-        dated = {}
-        for name, table in tables.items():
-            columns = {column: np.asarray(table[column]) for column in SCHEMAS[name]}
-            count = len(next(iter(columns.values())))
-            dated[name] = {"date": np.full(count, np.datetime64(day.date)), **columns}
-        return dated, models
+            return _Fit({**facts, "status": str(failure)})
+        facts |= {**curve.measured, "status": "ok", "warnings": " ".join(curve.warnings)}
+        if best:
+            least = FittedCurve.of(best, day.matrix).measured["rms_error_bp"]
+            facts["basin_cost_bp"] = facts["rms_error_bp"] - least
+        return _Fit(facts, curve)
 
-    def _collect(self, records: list[tuple[dict[str, Any], dict[dt.date, Curve]]]) -> History:
-        tables = {}
-        for name in SCHEMAS:
-            if days := [dated[name] for dated, _ in records if name in dated]:
-                tables[name] = {key: np.concatenate([day[key] for day in days]) for key in days[0]}
-        models = {date: model for _, fitted in records for date, model in fitted.items()}
+    def _collect(self, fits: list[_Fit]) -> History:
+        curves = {fit.facts["date"]: fit.curve for fit in fits if fit.curve}
+        tables: dict[str, Any] = {"days": [fit.facts for fit in fits]}
+        tables["parameters"] = [
+            (date, *named) for date, curve in curves.items() for named in curve.parameters.items()
+        ]
+
+        def stacked(table: Callable[[FittedCurve], pd.DataFrame]) -> pd.DataFrame:
+            frames = [table(curve) for curve in curves.values()]
+            dates = np.repeat(as_days(list(curves)), [len(frame) for frame in frames])
+            return pd.concat(frames, ignore_index=True).assign(date=dates)
+
+        if curves:
+            held_out = stacked(FittedCurve.leave_one_out)
+            tables["curves"] = stacked(lambda curve: curve.table(self.tenors))
+            tables["exclusions"] = stacked(lambda curve: curve.exclusions)
+            tables["residuals"] = stacked(lambda curve: curve.residuals).assign(
+                held_out_bp=held_out["residual_bp"], extrapolated=held_out["extrapolated"]
+            )
+        models = {date: curve.alone() for date, curve in curves.items()}
         return History.of(repr(self.fitter), tables, models)

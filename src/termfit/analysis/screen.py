@@ -59,7 +59,7 @@ def rich_cheap(
     reaching = curve if curve.extrapolation != "raise" else curve.with_extrapolation("flat-forward")
     fair = _fair_value_fit(reaching, effects)
     held_out = fair.leave_one_out()
-    yields = flows.yields(matrix.prices)
+    yields = matrix.quoted_yields
     unexplained = (yields - flows.yields(fair.fair_price(matrix))) / BP
     dv01 = flows.dollar_durations(yields) * BP
     quoted = {"bid", "ask"} <= set(bonds)

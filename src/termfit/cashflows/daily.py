@@ -13,6 +13,7 @@ from termfit.cashflows.selection import Selection
 from termfit.conventions.dates import DateLike, as_date, as_days
 from termfit.conventions.markets import Market
 from termfit.errors import InputError, listing
+from termfit.instruments.bond import bond_names
 from termfit.instruments.coupons import CouponPosition
 from termfit.instruments.instrument import Rows
 
@@ -25,8 +26,8 @@ _NOT_LABELS = [
 _TERMS = ("maturity", "issue_date", "first_coupon", "settlement")
 
 
-def quotes_on(quotes: pd.DataFrame, date: DateLike | None) -> pd.DataFrame:
-    """Keep the rows of one date, by default the latest. An undated table takes the date given."""
+def quotes_on(quotes: pd.DataFrame, date: DateLike | None, earlier: int = 0) -> pd.DataFrame:
+    """Keep one date, by default the latest, and `earlier` ones. An undated table takes the date."""
     if not isinstance(quotes, pd.DataFrame):
         raise InputError("Quotes must be a DataFrame. For a file, call read_quotes first.")
     if "date" not in quotes and date is not None:
@@ -47,7 +48,7 @@ def quotes_on(quotes: pd.DataFrame, date: DateLike | None) -> pd.DataFrame:
             f"the nearest date is {known[np.argmin(np.abs(known - day))]}."
         )
     # A row with no readable date stays, so that it is reported rather than lost.
-    return quotes[(days == day) | np.isnat(days)]
+    return quotes[np.isin(days, known[known <= day][-1 - earlier :]) | np.isnat(days)]
 
 
 class QuoteDays:
@@ -60,7 +61,7 @@ class QuoteDays:
         selection: Selection | None = None,
     ) -> None:
         self._market = market_of(quotes, market)
-        table = price_quotes(quotes, self._market)
+        table = price_quotes(quotes, self._market).reset_index(drop=True)
         self._names = {name: table[name].to_numpy(object) for name in ("id", "name")}
         self._reasons = table["status"].to_numpy(object, copy=True)
         sound = self._reasons == OK
@@ -71,9 +72,13 @@ class QuoteDays:
         self._place = np.cumsum(kept) - 1
         self._labels = chosen.drop(columns=_NOT_LABELS, errors="ignore")
         self._labels.attrs = {}
+        # Spreadsheets mangle some CUSIPs into one number; histories must still tell them apart.
+        if (shared := chosen.duplicated(["date", "id"], keep=False)).any():
+            terms = bond_names(chosen["coupon"][shared], as_days(chosen["maturity"][shared]))
+            self._labels.loc[shared, "id"] += " " + terms.astype(object)
         self._prices = chosen["dirty_price"].to_numpy(float)
-        terms = (as_days(chosen[name]) for name in _TERMS)
-        self._position = CouponPosition(self._market, chosen["coupon"].to_numpy(float), *terms)
+        days = (as_days(chosen[name]) for name in _TERMS)
+        self._position = CouponPosition(self._market, chosen["coupon"].to_numpy(float), *days)
         bill = (chosen["kind"] == "bill").to_numpy(bool)
         self._cashflows, self._payment_dates = quote_cashflows(self._position, bill)
         groups = table.groupby("date").indices

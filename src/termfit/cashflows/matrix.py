@@ -248,6 +248,11 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
         return self.timed.continuous_yields(self.prices)
 
     @cached_property
+    def quoted_yields(self) -> Floats:
+        """Each row's yield as its market quotes it."""
+        return self.cashflows.yields(self.prices)
+
+    @cached_property
     def dollar_durations(self) -> Floats:
         """Price times duration: the fall in price per unit rise in `yields`."""
         return self.timed.total(self.timed.discounted(self.yields) * self.timed.years)

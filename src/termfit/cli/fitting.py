@@ -85,7 +85,9 @@ class Method:
         day = f" on {matrix.date}, settling {matrix.settlement}" if matrix.date else ""
         count, error = curve.measured["instruments"], curve.measured["rms_error_bp"]
         note(f"Fitted {count} instruments by {curve.fitter.name}{day}: {error:.2f} bp RMS error.")
-        if len(reasons := matrix.exclusions["reason"].value_counts()):
+        if len(
+            reasons := matrix.exclusions["reason"].str.replace(":.*", "", regex=True).value_counts()
+        ):
             note(f"Left out: {listing((f'{n} {reason}' for reason, n in reasons.items()), 8)}.")
         for bond in curve.exclusions[len(matrix.exclusions) :].itertuples():
             note(f"Left out {bond.id}{f' ({bond.name})' * (bond.name != bond.id)}: {bond.reason}.")

@@ -62,10 +62,8 @@ def richcheap(
     from termfit.cashflows.matrix import CashflowMatrix
     from termfit.errors import check_choice
 
-    quotes = replace(source, date=None).quotes(file)
-    matrix = CashflowMatrix.from_quotes(
-        quotes, source.market, source.date, selection=sample.selection()
-    )
+    quotes = source.recent(file, 0 if options.history else options.window)
+    matrix = CashflowMatrix.from_quotes(quotes, source.market, selection=sample.selection())
     curve = method.fit(matrix)
     history = _history(quotes, curve, source, sample, options)
     screen = rich_cheap(
@@ -102,13 +100,9 @@ def _history(
 
     if options.history:
         return load_history(options.history)
-    if not options.window or curve.matrix.date is None:
+    if "date" not in quotes or quotes["date"].nunique() <= LEAST_DAYS:
         return None
-    dates = quotes["date"][quotes["date"] <= str(curve.matrix.date)].drop_duplicates()
-    if len(dates) <= LEAST_DAYS:
-        return None
-    recent = quotes[quotes["date"].isin(dates.nlargest(options.window + 1))]
     with progress("Fitting earlier dates") as advance:
         return fit_history(
-            recent, source.market, curve.fitter, selection=sample.selection(), progress=advance
+            quotes, source.market, curve.fitter, selection=sample.selection(), progress=advance
         )

@@ -28,7 +28,9 @@ def _option(metavar: str, text: str) -> Any:
 class Source:
     """The options of `read_quotes`, under the same names."""
 
-    market: Annotated[str | None, typer.Option(help="gilt, bund, ust or a TOML file.")] = None
+    market: Annotated[
+        str | None, typer.Option(help="gilt, bund, ust; eur, usd, gbp, jpy, dem; or a TOML file.")
+    ] = None
     date: Annotated[str | None, typer.Option(help="The trade date, such as 2016-06-30.")] = None
     reference: Annotated[
         list[str] | None, _option("FILE", "Issue dates, first coupons or amounts. Repeatable.")
@@ -60,17 +62,21 @@ class Source:
     def matrix(self, file: str, selection: "Selection | None" = None) -> "CashflowMatrix":
         """Build the matrix of ``--date``, by default the file's latest."""
         from termfit.cashflows.matrix import CashflowMatrix
+
+        return CashflowMatrix.from_quotes(self.recent(file, 0), self.market, selection=selection)
+
+    def recent(self, file: str, earlier: int) -> "pd.DataFrame":
+        """Read ``--date``, by default the file's latest, and this many dates before it."""
         from termfit.io.quotes import LATEST
 
-        quotes = self._read([file], self.date or LATEST)
-        return CashflowMatrix.from_quotes(quotes, self.market, selection=selection)
+        return self._read([file], self.date or LATEST, earlier)
 
-    def _read(self, files: Any, date: str | None) -> "pd.DataFrame":
+    def _read(self, files: Any, date: str | None, earlier: int = 0) -> "pd.DataFrame":
         from termfit.io.quotes import read_quotes
 
         options: dict[str, Any] = asdict(self)
         options |= {"date": date, "reference": self.reference or None, "columns": self._headers()}
-        quotes = read_quotes(files, **options)
+        quotes = read_quotes(files, earlier=earlier, **options)
         for text in quotes.attrs["notes"]:
             note(text)
         return quotes

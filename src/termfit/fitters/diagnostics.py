@@ -76,7 +76,8 @@ def diagnose(
 
 
 def _forward_doubts(times: Floats, forwards: Floats, yields: Floats, first: float) -> list[str]:
-    low, high = np.percentile(yields, [2, 98])
+    ranked, trim = np.sort(yields), len(yields) // 30
+    low, high = ranked[trim], ranked[-1 - trim]
     margin = max(_WILD_MARGIN, high - low)
     outside = np.maximum(low - margin - forwards, forwards - high - margin)
     if outside.max() > 0:

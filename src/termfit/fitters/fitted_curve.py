@@ -107,7 +107,7 @@ class FittedCurve(Curve, tag="fitted-curve"):
         left the instrument out. Bond effects are not deducted.
         """
         matrix, prices = self.matrix, self._prices
-        market, fitted = matrix.cashflows.yields(matrix.prices), matrix.cashflows.yields(prices)
+        market, fitted = matrix.quoted_yields, matrix.cashflows.yields(prices)
         columns = {
             "id": matrix.instruments["id"].array,
             "name": matrix.instruments["name"].array,

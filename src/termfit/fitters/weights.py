@@ -41,7 +41,7 @@ def yield_tangent(matrix: CashflowMatrix, prices: Floats) -> tuple[Floats, Float
     flows = matrix.cashflows
     yields = flows.yields(prices)
     slopes = flows.dollar_durations(yields)
-    return 1 / np.abs(slopes), prices - (flows.yields(matrix.prices) - yields) * slopes
+    return 1 / np.abs(slopes), prices - (matrix.quoted_yields - yields) * slopes
 
 
 def row_weights(matrix: CashflowMatrix, weights: Any, scales: Floats) -> Floats:

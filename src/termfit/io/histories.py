@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from termfit.analysis.daily_fits import DailyFits, DailyMatrices
+from termfit.analysis.daily_fits import DailyFits
+from termfit.analysis.daily_matrices import DailyMatrices
 from termfit.analysis.history import History
 from termfit.cashflows.selection import Selection
 from termfit.conventions.markets import Market

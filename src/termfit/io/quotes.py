@@ -32,6 +32,7 @@ def read_quotes(
     market: str | Market | None = None,
     *,
     date: DateLike | None = None,
+    earlier: int = 0,
     reference: Readable | Iterable[Readable] | None = None,
     issuer: str | None = None,
     index: str | None = None,
@@ -57,6 +58,7 @@ def read_quotes(
         source: A path, ``-`` for standard input, an open file, a DataFrame, or a list of them.
         market: A preset's name, a TOML file or a `Market`, if the layout or the ISINs do not tell.
         date: Keep this date only, or the ``latest``. It also dates a file that has no date.
+        earlier: With `date`, keep this many dates before it too.
         reference: Files of issue dates, first coupons and amounts.
         issuer: Whose bonds to take from a mixed file: ``AT``, ``Austria``, ``DE,NL`` or ``all``.
         index: Which curve to take from the rates of several, such as ``EONIA``.
@@ -95,7 +97,7 @@ def read_quotes(
     ]
     quotes, conventions, notes = _joined(files)
     if date is not None:
-        quotes = quotes_on(quotes, day).reset_index(drop=True)
+        quotes = quotes_on(quotes, day, max(earlier, 0)).reset_index(drop=True)
     if is_rate_table(quotes):
         return _checked_rates(quotes, index, notes, strict)
     if reference is not None:
