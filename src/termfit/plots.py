@@ -1,5 +1,6 @@
 """Plots in one style. Each takes ``ax=``, draws on it or on a new figure, and returns the axes."""
 
+from termfit.reports.hedge_plots import plot_hedge_errors, plot_hedge_ranking, plot_hedge_windows
 from termfit.reports.history_plots import plot_bond_history, plot_heat_map
 from termfit.reports.plots import (
     plot_band,
@@ -17,6 +18,9 @@ __all__ = [
     "plot_comparison",
     "plot_curve",
     "plot_heat_map",
+    "plot_hedge_errors",
+    "plot_hedge_ranking",
+    "plot_hedge_windows",
     "plot_residuals",
     "plot_yields",
 ]

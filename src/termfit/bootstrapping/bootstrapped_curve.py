@@ -65,11 +65,17 @@ class BootstrappedCurve(InterpolatedCurve, tag="bootstrapped"):
         discounts = self.discount(matrix.times)
         values = matrix.spread(flows.amounts * discounts[matrix.columns])
         by_node = values @ self.node_sensitivities(matrix.times)
+        return np.asarray(-np.linalg.solve(by_node, np.diag(self.quote_durations)), dtype=float)
 
+    @cached_property
+    def quote_durations(self) -> Floats:
+        """The rise in each row's model less market price, per unit rise in its quote."""
+        matrix, flows = self.matrix, self.matrix.cashflows
+        discounts = self.discount(matrix.times)
         # A higher coupon adds its annuity to the model price; a higher yield lowers the market's.
         by_quote = flows.total(100 * quote_accruals(flows) * discounts[matrix.columns])
         priced = [kind not in _QUOTED_BY_COUPON for kind in matrix.instruments["kind"].tolist()]
         if any(priced):
             bonds = flows.take(np.array(priced))
             by_quote[priced] = bonds.dollar_durations(bonds.yields(matrix.prices[priced]))
-        return np.asarray(-np.linalg.solve(by_node, np.diag(by_quote)), dtype=float)
+        return by_quote

@@ -34,7 +34,7 @@ def solve(errors: Errors, start: Floats, steps: Floats, step: Step) -> tuple[Flo
             if not largest > (TOLERANCE / 10 if stalled else _ROUNDING):
                 break
             if stalled:
-                step = _newton_step(derivatives(errors, point, steps))
+                step = newton_step(derivatives(errors, point, steps))
             # A new Newton step is tried at every length at once.
             lengths = _FRACTIONS if stalled else _FRACTIONS[:1]
             points = point[:, None] + step(point, error)[:, None] * lengths
@@ -49,7 +49,8 @@ def solve(errors: Errors, start: Floats, steps: Floats, step: Step) -> tuple[Flo
     return point, error
 
 
-def _newton_step(jacobian: Floats) -> Step:
+def newton_step(jacobian: Floats) -> Step:
+    """Return the move that would clear the errors if they had this Jacobian; none if singular."""
     try:
         inverse = np.linalg.inv(np.nan_to_num(jacobian))
     except np.linalg.LinAlgError:

@@ -7,7 +7,7 @@ from termfit.bootstrapping.bootstrapped_curve import BootstrappedCurve
 from termfit.bootstrapping.newton import TOLERANCE, solve
 from termfit.bootstrapping.nodes import NodeEquations, node_times, one_row_a_node
 from termfit.cashflows.matrix import CashflowMatrix
-from termfit.curves.interpolated import check_scheme_suits
+from termfit.curves.interpolated import InterpolatedCurve, check_scheme_suits
 from termfit.curves.interpolation.differences import node_steps
 from termfit.curves.interpolation.schemes import SCHEMES, Scheme, as_scheme
 from termfit.curves.sampling import within_intervals
@@ -38,7 +38,7 @@ def bootstrap(
     curve = exact_curve(matrix, method, same_day)
     curve.scheme.warn_if_unstable()
     _warn_of_overlaps(curve.matrix)
-    _warn_of_forwards(curve)
+    warn_of_forwards(curve)
     return curve
 
 
@@ -89,7 +89,8 @@ def _warn_of_overlaps(matrix: CashflowMatrix) -> None:
             )
 
 
-def _warn_of_forwards(curve: BootstrappedCurve) -> None:
+def warn_of_forwards(curve: InterpolatedCurve, prefix: str = "") -> None:
+    """Warn of forwards that are wild, or negative through the scheme alone."""
     grid = within_intervals(curve.times, 8)
     forwards = curve.forward(grid)
     logs = np.log(curve.discounts)
@@ -97,12 +98,13 @@ def _warn_of_forwards(curve: BootstrappedCurve) -> None:
     if spreads.max() > max(_WILD_SPREAD, np.abs(logs / curve.times).max()):
         at = np.argmax(spreads)
         warn(
-            f"The forward rate reaches {forwards.flat[at]:.1%} at {grid.flat[at]:.3g} years. Check "
-            "the quotes that end near there; if many end close together, fit the curve instead."
+            f"{prefix}The forward rate reaches {forwards.flat[at]:.1%} at {grid.flat[at]:.3g} "
+            "years. Check the quotes that end near there; if many end close together, fit the "
+            "curve instead."
         )
     elif forwards.min() < _VISIBLY_NEGATIVE and (np.diff(logs, prepend=0) < 0).all():
         warn(
-            f"{curve.scheme} gives a forward rate of {forwards.min():.2%} at "
+            f"{prefix}{curve.scheme} gives a forward rate of {forwards.min():.2%} at "
             f"{grid.flat[np.argmin(forwards)]:.3g} years, though the quotes imply none below 0. "
             "See curve.arbitrage(); log-linear and monotone-convex keep forwards positive."
         )

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from termfit.arrays import Floats
-from termfit.cashflows.rate_table import CURVE_POINT_KINDS, RateTable
+from termfit.cashflows.rate_rows import CURVE_POINT_KINDS
+from termfit.cashflows.rate_table import RateTable
 from termfit.cashflows.rates import LONGEST_MATURITY_YEARS, checked_rates, par_cashflows
 from termfit.cashflows.selection import Selection
 from termfit.conventions import markets

@@ -13,6 +13,7 @@ from termfit.cli.compare import compare
 from termfit.cli.demo import demo
 from termfit.cli.fit import fit
 from termfit.cli.groups import with_option_groups
+from termfit.cli.hedge import hedge
 from termfit.cli.history import history
 from termfit.cli.output import note
 from termfit.cli.publish import publish
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstrap):
+for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstrap, hedge):
     app.command()(with_option_groups(command))
 
 

@@ -1,27 +1,39 @@
 """``termfit bootstrap``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from termfit.cli.output import Output, TenorsOption, note, parse_tenors
 from termfit.cli.source import FileArgument, Source
+from termfit.errors import InputError, listing
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from termfit.bootstrapping.several_curves import BootstrappedCurves
     from termfit.cashflows.matrix import CashflowMatrix
+    from termfit.curves.curve import Curve
 
 MethodOption = Annotated[
     str,
     typer.Option(
         help="The scheme: log-linear, linear-zero, natural-cubic, monotone-convex and others, or "
-        "an interpolant and a quantity, such as akima/zero."
+        "an interpolant and a quantity, such as akima/zero or akima/term-forward."
     ),
 ]
 SameDayOption = Annotated[
     str,
     typer.Option(
         metavar="RULE", help="Of instruments that end together keep: first, last or nearest-par."
+    ),
+]
+DiscountOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="INDEX",
+        help="Of several curves, the one that discounts. Default: the overnight one.",
     ),
 ]
 
@@ -45,7 +57,7 @@ class Stitching:
         """Stitch the matrix if any option asks for that."""
         from termfit.bootstrapping.stitching import stitch
 
-        if not (self.stitch or self.stub or self.missing_swaps):
+        if self == Stitching():
             return matrix
         stub: str | float
         try:
@@ -63,24 +75,88 @@ def bootstrap(
     method: MethodOption = "log-linear",
     same_day: SameDayOption = "raise",
     tenors: TenorsOption = None,
+    discount: DiscountOption = None,
+    discount_method: Annotated[
+        str | None,
+        typer.Option(metavar="SCHEME", help="The discount curve's. Default: as --method."),
+    ] = None,
 ) -> None:
-    """Build the curve that reprices every deposit, future, swap or bond in a file."""
+    """Build the curve, or a curve per index, that reprices every quote in a file."""
     from termfit.bootstrapping import single_curve
-    from termfit.errors import listing
+    from termfit.bootstrapping.several_curves import bootstrap_curves
+    from termfit.cashflows.matrix import CashflowMatrix
+    from termfit.cashflows.rate_rows import RateRows
+    from termfit.cashflows.rate_table import is_rate_table
+    from termfit.io.quotes import LATEST
 
     grid = parse_tenors(tenors)
-    matrix = stitching.apply(source.matrix(file), method)
+    quotes = replace(source, date=source.date or LATEST).quotes(file)
+    indices = RateRows(quotes, source.market).index_names if is_rate_table(quotes) else []
+    if len(indices) > 1:
+        if stitching != Stitching():
+            raise InputError(
+                f"Stitching is for one curve, and {file} has {listing(indices)}. Choose one with "
+                "--index, or leave the overlapping quotes out."
+            )
+        curves = bootstrap_curves(
+            quotes,
+            source.market,
+            method=method,
+            discount_method=discount_method,
+            discount=discount,
+            same_day=same_day,
+        )
+        _show_curves(curves, grid, output)
+        return
+    if discount or discount_method:
+        raise InputError(f"--discount and --discount-method need several indices; {file} has not.")
+
+    matrix = stitching.apply(CashflowMatrix.from_quotes(quotes, source.market), method)
     curve = single_curve.bootstrap(matrix, method, same_day=same_day)
     start = f" The discount factor is 1 on {curve.settlement}." if curve.settlement else ""
     note(f"{len(curve.matrix)} instruments repriced under {curve.scheme}.{start}")
-    for reason, rows in curve.matrix.exclusions.groupby("reason", sort=False):
-        note(f"Left out, {reason}: {listing(rows['id'])}.")
-    if grid and max(grid) > 1.05 * curve.horizon:
-        note(f"The quotes end at {curve.horizon:.3g} years; beyond, the forward rate is held flat.")
+    note_exclusions(curve.matrix.exclusions)
+    _note_reach(curve, max(grid or [0]))
 
     table = curve.table(grid)
     table.insert(0, "date", matrix.date or matrix.settlement)
+    if indices:
+        table.insert(1, "index", indices[0])
     output.show(table, "curve")
     if output.out:
         curve.save(output.out / "curve.json")
         output.write(curve.jacobian(grid).reset_index(), "jacobian")
+
+
+def note_exclusions(exclusions: "pd.DataFrame") -> None:
+    """Say which rows were left out, by reason."""
+    for reason, rows in exclusions.groupby("reason", sort=False):
+        note(f"Left out, {reason}: {listing(rows['id'].unique())}.")
+
+
+def _show_curves(curves: "BootstrappedCurves", grid: list[float] | None, output: Output) -> None:
+    quotes, longest = curves.quotes, max(curve.horizon for curve in curves.forwards.values())
+    for (name, curve), scheme in zip(
+        curves.forwards.items(), curves.equations.schemes, strict=True
+    ):
+        discounts = curve is curves.discount
+        role = f" It discounts, from 1 on {curves.date}." if discounts else ""
+        note(f"{name}: {sum(quotes['index'] == name)} instruments repriced under {scheme}.{role}")
+        _note_reach(curve, max(*grid or [0], longest if discounts else 0), f" on {name}")
+    note_exclusions(curves.exclusions)
+    table = curves.table(grid)
+    table.insert(0, "date", curves.date)
+    output.show(table, "curve")
+    if output.out:
+        for name, curve in curves.forwards.items():
+            curve.save(output.out / f"curve_{name}.json")
+        output.write(quotes, "quotes")
+        output.write(curves.jacobian(grid).reset_index(), "jacobian")
+
+
+def _note_reach(curve: "Curve", years: float, which: str = "") -> None:
+    if years > 1.05 * curve.horizon:
+        note(
+            f"The quotes{which} end at {curve.horizon:.3g} years; beyond, the forward rate is "
+            "held flat."
+        )

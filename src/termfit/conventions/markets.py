@@ -1,8 +1,7 @@
 """The conventions of a bond market, and the presets."""
 
 import datetime as dt
-import tomllib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from termfit.arrays import Days
 from termfit.conventions.calendars import ROLLS, Calendar
 from termfit.conventions.dates import as_date, as_days
 from termfit.conventions.day_counts import DAY_COUNTS, ICMA
+from termfit.conventions.market_files import from_file
 from termfit.conventions.schedules import check_frequency
 from termfit.errors import InputError, check_choice
 
@@ -126,18 +126,6 @@ def market(name: str | Path | Market) -> Market:
     if isinstance(name, Market):
         return name
     if str(name).lower().endswith(".toml"):
-        return _from_file(Path(name))
+        return from_file(Market, Path(name))
     check_choice(str(name).lower(), MARKETS, "market")
     return MARKETS[str(name).lower()]
-
-
-def _from_file(path: Path) -> Market:
-    try:
-        settings: dict[str, Any] = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        if settings.pop("version", 1) != 1:
-            raise InputError("its version is not 1; upgrade termfit to read it")
-        for key in settings:
-            check_choice(key, [setting.name for setting in fields(Market)], "market setting")
-        return Market(**{"name": path.stem, **settings})
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"Cannot use the market file {path}: {error}") from None

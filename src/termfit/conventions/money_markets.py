@@ -1,6 +1,5 @@
 """The conventions of deposits, FRAs, futures and swaps, and the presets."""
 
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from termfit.arrays import Days
 from termfit.conventions.calendars import ROLLS, Calendar
 from termfit.conventions.day_counts import DAY_COUNTS, ICMA
+from termfit.conventions.market_files import from_file
 from termfit.conventions.schedules import check_frequency
 from termfit.errors import InputError, check_choice
 
@@ -28,6 +28,7 @@ class MoneyMarket:
         swap_frequency: Fixed payments a year of a swap against a term rate.
         one_year_swap_frequency: The same for swaps of a year or less, if it differs.
         swap_day_count: For that fixed leg.
+        floating_frequency: Its floating payments a year, where no index says otherwise.
         ois_frequency: Fixed payments a year of a swap against the overnight rate.
         ois_day_count: For that fixed leg.
 
@@ -45,6 +46,7 @@ class MoneyMarket:
     swap_frequency: int = 1
     one_year_swap_frequency: int | None = None
     swap_day_count: str = "30e/360"
+    floating_frequency: int = 2
     ois_frequency: int = 1
     ois_day_count: str = "act/360"
 
@@ -52,6 +54,7 @@ class MoneyMarket:
         check_choice(self.roll, ROLLS, "business-day roll")
         for frequency in (self.swap_frequency, self.ois_frequency, self.one_year_swap_frequency):
             check_frequency(1 if frequency is None else frequency)
+        check_frequency(self.floating_frequency)
         for day_count in (self.deposit_day_count, self.swap_day_count, self.ois_day_count):
             check_choice(day_count, [name for name in DAY_COUNTS if name != ICMA], "day count")
         if self.spot_days not in range(10):
@@ -67,7 +70,11 @@ class MoneyMarket:
 MONEY_MARKETS = {
     "eur": MoneyMarket(name="eur", calendar=Calendar("target")),
     "usd": MoneyMarket(
-        name="usd", calendar=Calendar("us-bonds"), swap_frequency=2, swap_day_count="30/360"
+        name="usd",
+        calendar=Calendar("us-bonds"),
+        swap_frequency=2,
+        swap_day_count="30/360",
+        floating_frequency=4,
     ),
     "gbp": MoneyMarket(
         name="gbp",
@@ -96,13 +103,7 @@ def money_market(name: object) -> MoneyMarket:
     if isinstance(name, MoneyMarket):
         return name
     text = str(getattr(name, "name", name) if not isinstance(name, Path) else name)
-    if not text.lower().endswith(".toml"):
-        check_choice(text.lower(), MONEY_MARKETS, "money market")
-        return MONEY_MARKETS[text.lower()]
-    try:
-        settings = tomllib.loads(Path(text).read_text(encoding="utf-8-sig"))
-        if settings.pop("version", 1) != 1:
-            raise InputError("it is of a later version; upgrade termfit")
-        return MoneyMarket(**{"name": Path(text).stem, **settings})
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"Cannot use {text} as a money market: {error}") from None
+    if text.lower().endswith(".toml"):
+        return from_file(MoneyMarket, Path(text))
+    check_choice(text.lower(), MONEY_MARKETS, "money market")
+    return MONEY_MARKETS[text.lower()]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from termfit.arrays import Days, Ints, Mask
-from termfit.conventions.dates import NO_DATE, add_months, as_days, day_in_month, month_number
+from termfit.conventions.dates import add_months, as_days, day_in_month, month_number
 from termfit.conventions.money_markets import MoneyMarket
 from termfit.conventions.tenors import Tenor
 from termfit.errors import InputError
@@ -87,14 +87,16 @@ def parse_period(start: str, end: str, year: int) -> tuple[Term, Term]:
 def resolve(
     terms: Sequence[tuple[Term, Term]], market: MoneyMarket, spot: Days, trade_date: Days
 ) -> Periods:
-    """Turn parsed starts and ends into dates. `trade_date` is NaT if it is not known."""
+    """Turn parsed starts and ends into dates. `trade_date` is NaT if it is not known.
+
+    `spot` and `trade_date` are one day for all, or a day for each.
+    """
     starts, ends = np.array(terms, dtype=np.int64).transpose(1, 2, 0)
-    if np.isnat(trade_date) and ((starts[0] == Origin.TRADE) | (ends[0] == Origin.TRADE)).any():
+    if (np.isnat(trade_date) & ((starts[0] == Origin.TRADE) | (ends[0] == Origin.TRADE))).any():
         raise InputError("ON, TN and T+1 count from the trade date. Give trade_date.")
-    origins = np.array([np.datetime64(0, "D"), trade_date, spot, NO_DATE], "datetime64[D]")
-    first = _moved(origins[starts[0]], starts, market)
-    last = _moved(np.where(ends[0] == Origin.NONE, first, origins[ends[0]]), ends, market)
-    return Periods(first, last)
+    origins: list[Any] = [np.datetime64(0, "D"), trade_date, spot]
+    first = _moved(np.choose(starts[0], origins), starts, market)
+    return Periods(first, _moved(np.choose(ends[0], [*origins, first]), ends, market))
 
 
 def keeps_month_end(days: Days, market: MoneyMarket) -> Mask:

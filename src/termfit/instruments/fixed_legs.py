@@ -51,10 +51,9 @@ class FixedLegs:
         usual = market.swap_frequency
         frequency = np.where(short, market.one_year_swap_frequency or usual, usual)
         frequency = np.where(ois, market.ois_frequency, frequency)
-        rows, dates = _payment_dates(periods, swap | ois, 12 // frequency, market)
+        rows, dates = payment_dates(periods, swap | ois, 12 // frequency, market)
         counts = np.bincount(rows)
-        previous = np.roll(dates, 1)
-        previous[np.cumsum(counts) - counts] = periods.starts
+        previous = period_starts(periods.starts, counts, dates)
         accruals = np.empty(len(rows))
         for chosen, day_count in (
             (~swap & ~ois, market.deposit_day_count),
@@ -106,7 +105,14 @@ def quote_faults(rates_pct: Floats, prices: Floats) -> dict[str, Mask]:
     }
 
 
-def _payment_dates(
+def period_starts(starts: Days, counts: Ints, ends: Days) -> Days:
+    """Return the day on which each period begins, for legs that are laid end to end."""
+    previous = np.roll(ends, 1)
+    previous[np.cumsum(counts) - counts] = starts
+    return previous
+
+
+def payment_dates(
     periods: Periods, periodic: Mask, months_apart: Ints, market: MoneyMarket
 ) -> tuple[Ints, Days]:
     """Return the row and day of each payment, counted back so that a broken period is first."""

@@ -41,7 +41,7 @@ def plot_heat_map(history: History, ax: Axes | None = None) -> Axes:
     ax.figure.colorbar(
         mesh, ax=ax, label="Residual, bp (cheap above 0; grey has no price)", extend="both"
     )
-    return _with_dates(ax)
+    return with_dates(ax)
 
 
 def plot_bond_history(
@@ -76,10 +76,11 @@ def plot_bond_history(
     )
     ax.set_title(literal(own["name"].iloc[-1]), loc="left")
     ax.legend(frameon=False)
-    return _with_dates(ax)
+    return with_dates(ax)
 
 
-def _with_dates(ax: Axes) -> Axes:
+def with_dates(ax: Axes) -> Axes:
+    """Label the horizontal axis with dates."""
     locator = AutoDateLocator()  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
