@@ -150,7 +150,7 @@ def the_signal() -> None:
         "Sample",
         "Days ahead",
         "Rank correlation",
-        "t",
+        "p",
         "Signals beyond 2",
         "Hit rate",
         "Mean gain, bp",

@@ -10,10 +10,10 @@ from .analysis.options import Swaption as Swaption
 from .analysis.pca import pca as pca
 from .analysis.rate_risk import risk as risk
 from .analysis.screen import rich_cheap as rich_cheap
-from .analysis.signals import check_signal as check_signal
 from .analysis.signals import residual_scores as residual_scores
 from .analysis.trades import butterflies as butterflies
 from .analysis.trades import switches as switches
+from .analysis.walk_forward import check_signal as check_signal
 from .bootstrapping.several_curves import bootstrap_curves as bootstrap_curves
 from .bootstrapping.single_curve import bootstrap as bootstrap
 from .bootstrapping.stitching import stitch as stitch

@@ -112,6 +112,8 @@ def test_a_store_never_mixes_methods_or_versions(synthetic_quotes, tmp_path):
     tf.fit_history(quotes, store=tmp_path)
     with pytest.raises(tf.InputError, match="other settings"):
         tf.fit_history(quotes, method="svensson", store=tmp_path)
+    with pytest.raises(tf.InputError, match="selection"):
+        tf.fit_history(quotes, selection=tf.Selection(max_years=10), store=tmp_path)
     header = tmp_path / "history.json"
     header.write_text(json.dumps({**json.loads(header.read_text()), "version": 2}))
     with pytest.raises(tf.InputError, match="Upgrade"):

@@ -41,6 +41,13 @@ def test_sound_bonds_read_fair(noise_bp):
     assert (verdicts == "fair").mean() > 0.97
 
 
+@pytest.mark.parametrize("loss", ["huber", "tukey"])
+def test_a_robust_loss_does_not_excuse_a_large_residual(loss):
+    screen = tf.rich_cheap(tf.fitter("bspline", loss=loss).fit(moved(MARKET, 12, bp=30)))
+    assert screen[["id", "verdict"]].iloc[0].tolist() == ["B12", "cheap"]
+    assert screen["standard_error_bp"][0] < 2
+
+
 def test_a_residual_within_the_spread_is_fair():
     wide = moved(invented_market(noise_bp=1, bid=99.5, ask=100.5), 12, bp=8)
     assert screen_of(moved(MARKET, 12, bp=8))["verdict"][0] == "cheap"

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,6 +87,54 @@ def test_a_bond_moved_today_tops_the_z_scores(synthetic_quotes, synthetic_histor
     assert screen["z_score"].idxmax() == screen["expected_bp"].idxmax() == "SYNTH15"
 
 
+@pytest.mark.parametrize("robust", [False, True])
+def test_a_mistyped_price_in_the_past_moves_no_score_much(synthetic_quotes, robust):
+    quotes = synthetic_quotes[synthetic_quotes["date"] > "2024-04-01"].copy()
+    fitter = tf.fitter(robust=robust)
+    curve = fitter.fit(tf.CashflowMatrix.from_quotes(quotes))
+    clean = tf.rich_cheap(curve, tf.fit_history(quotes, method=fitter))
+    quotes.loc[(quotes["date"] == "2024-05-15") & (quotes["id"] == "SYNTH04"), "clean_price"] -= 5
+    with nullcontext() if robust else pytest.warns(tf.TermfitWarning, match="SYNTH04"):
+        history = tf.fit_history(quotes, method=fitter)
+    np.testing.assert_allclose(tf.rich_cheap(curve, history)["z_score"], clean["z_score"], atol=0.6)
+
+
+def test_today_is_scored_in_the_historys_basin(synthetic_quotes):
+    quotes, fitter = (
+        synthetic_quotes[synthetic_quotes["date"] > "2024-05-01"],
+        tf.Svensson(start=(20, 1)),
+    )
+    history = tf.fit_history(quotes, method=fitter, stay_in_basin=True)
+    screen = tf.rich_cheap(fitter.fit(tf.CashflowMatrix.from_quotes(quotes)), history).sort_values(
+        "id"
+    )
+    np.testing.assert_allclose(
+        screen["z_score"], tf.residual_scores(history)["z_score"].tail(28), rtol=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    ("until", "rows", "message"),
+    [
+        ("2024-03-01", 28, "stale"),
+        ("2024-01-05", 28, "needs 10"),
+        ("2025-01-01", 15, "same ids and selection"),
+    ],
+)
+def test_a_history_unlike_today_is_warned_of(
+    synthetic_quotes, synthetic_history, until, rows, message
+):
+    curve = tf.fitter().fit(tf.CashflowMatrix.from_quotes(synthetic_quotes).take(range(rows)))
+    with pytest.warns(tf.TermfitWarning, match=message):
+        assert tf.rich_cheap(curve, synthetic_history.until(until))["expected_bp"].notna().all()
+
+
+def test_the_checks_p_value_is_seldom_small_by_chance():
+    walks = np.random.default_rng(1).normal(size=(25, 200, 10)).cumsum(axis=1)
+    assert np.mean([tf.check_signal(history_of(walk))["p_value"] < 0.05 for walk in walks]) < 0.13
+    assert tf.check_signal(history_of(walks[0, :60]), 20)["p_value"].isna().all()
+
+
 def test_a_history_of_another_method_is_refused(synthetic_quotes, synthetic_history):
     curve = tf.fitter("bspline").fit(tf.CashflowMatrix.from_quotes(synthetic_quotes))
     with pytest.raises(tf.InputError, match="one method for both"):
@@ -97,7 +147,7 @@ def test_the_check_finds_real_reversion_and_is_not_fooled_by_price_noise():
     real, noise, drift = (
         tf.check_signal(history_of(x)) for x in (reverting, shocks, shocks.cumsum(axis=0))
     )
-    assert (real["t_statistic"] > 5).all()
+    assert (real["p_value"] < 0.001).all()
     assert (real["hit_rate"] > 0.65).all()
     for none in (noise, drift):
         assert none["correlation"].abs().max() < 0.05

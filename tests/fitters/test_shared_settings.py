@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.optimize import least_squares
@@ -67,6 +68,22 @@ def test_a_weight_of_zero_leaves_a_row_out_with_its_residual():
     )
     assert curve.exclusions[["id", "reason"]].to_numpy().tolist() == [["B07", "its weight is 0"]]
     assert np.isfinite(curve.residuals["residual_bp"][7])
+
+
+def test_labelled_weights_go_by_id():
+    weights = pd.Series(np.arange(40) != 7, MARKET.ids)[::-1]
+    assert fit(MARKET, "vrp", weights=weights).exclusions["id"].tolist() == ["B07"]
+
+
+def test_a_base_curve_that_ends_early_is_warned_of():
+    with pytest.warns(tf.TermfitWarning, match="base curve ends at"):
+        tf.fitter(base=fit(MARKET.take(range(20)), "vrp")).fit(MARKET)
+
+
+def test_robust_keeps_a_sparse_tables_odd_tenor():
+    tenors = [0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30]
+    rates = np.array([5.2, 5.1, 4.9, 4.1, 3.9, 3.6, 3.6, 3.6, 4.0, 3.8]) / 100
+    assert fit(tf.CashflowMatrix.from_par_rates(tenors, rates), "vrp", robust=True).used.all()
 
 
 def test_an_exact_price_is_constrained_least_squares():

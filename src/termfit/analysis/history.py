@@ -17,6 +17,7 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "status": str,
         "instruments": float,
         "rms_error_bp": float,
+        "stray_prices": float,
         "basin_cost_bp": float,
         "warnings": str,
         "digest": str,

@@ -11,6 +11,7 @@ from termfit.analysis.carry import carry_and_rolldown, z_spreads
 from termfit.analysis.history import History
 from termfit.analysis.signals import WINDOW, todays_scores
 from termfit.arrays import BP, Floats
+from termfit.conventions.tenors import Tenor
 from termfit.errors import InputError
 from termfit.fitters.fitted_curve import FittedCurve
 
@@ -26,7 +27,7 @@ def rich_cheap(
     history: History | None = None,
     *,
     effects: str | Sequence[str] = "auto",
-    horizon: float = 0.25,
+    horizon: float | str = 0.25,
     repo_rate: float | None = None,
     window: int = WINDOW,
 ) -> pd.DataFrame:
@@ -41,7 +42,7 @@ def rich_cheap(
         curve: A fit of the day's prices.
         history: Earlier fits by the same method, for z-scores. Later dates in it are ignored.
         effects: As for `Fitter`; ``()`` for none.
-        horizon: The years over which carry, roll-down and expected gain are measured.
+        horizon: The years, or tenor, over which carry, roll-down and expected gain are measured.
         repo_rate: The continuous decimal financing rate; by default the curve's.
         window: How many earlier dates of `history` to use.
 
@@ -52,6 +53,7 @@ def rich_cheap(
     """
     if not isinstance(curve, FittedCurve):
         raise InputError("rich_cheap takes a fitted curve: tf.fitter().fit(matrix).")
+    horizon = Tenor.parse(horizon).years if isinstance(horizon, str) else horizon
     if not 0 < horizon <= 10 or not abs(repo_rate or 0) < 0.5:
         raise InputError("horizon is years, up to 10, and repo_rate a decimal such as 0.04.")
     matrix, residuals = curve.matrix, curve.residuals
@@ -94,7 +96,8 @@ def rich_cheap(
     if history is not None:
         scores = todays_scores(curve, history, window)
         closing = 1 - 0.5 ** (horizon * _BUSINESS_DAYS / scores["half_life_days"])
-        screen = screen.assign(**scores, expected_bp=scores["deviation_bp"] * closing)
+        expected = scores["deviation_bp"] * closing if closing.count() else unexplained
+        screen = screen.assign(**scores, expected_bp=expected)
     return screen.sort_values("residual_bp", ascending=False, kind="stable", ignore_index=True)
 
 

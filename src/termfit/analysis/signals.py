@@ -1,13 +1,17 @@
 """Each bond's residual against its own past. Nothing here looks ahead."""
 
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from termfit.analysis.history import History
-from termfit.errors import InputError
+from termfit.errors import InputError, warn
 from termfit.fitters.fitted_curve import FittedCurve
+from termfit.fitters.registry import fitter
 
 WINDOW = 60
 LEAST_DAYS = 10
@@ -17,7 +21,6 @@ _HALF_LIFE_SHARE = 1 / 12
 _POOLED_SHARE = 0.25
 # Below this, a spread of residuals is the rounding of prices.
 _LEAST_SD_BP = 0.05
-_STRONG_SIGNAL = 2.0
 
 
 def residual_scores(history: History, window: int = WINDOW) -> pd.DataFrame:
@@ -35,7 +38,7 @@ def residual_scores(history: History, window: int = WINDOW) -> pd.DataFrame:
     ['date', 'id', 'deviation_bp', 'z_score', 'percentile', 'half_life_days']
     """
     panel = history.panel()
-    scores = _scores(panel, window)
+    scores = scores_of(panel, sound_panel(history), window)
     dates, bonds = np.nonzero(panel.notna().to_numpy())
     columns = {name: values.to_numpy()[dates, bonds] for name, values in scores.items()}
     return pd.DataFrame({"date": panel.index[dates], "id": panel.columns[bonds], **columns})
@@ -43,6 +46,8 @@ def residual_scores(history: History, window: int = WINDOW) -> pd.DataFrame:
 
 def todays_scores(curve: FittedCurve, history: History, window: int) -> pd.DataFrame:
     """Score the curve's rows, in their order, against the history's earlier dates."""
+    if not isinstance(history, History):
+        raise InputError("history comes from fit_history, or from load_history(folder).")
     if curve.matrix.date is None:
         raise InputError("The curve has no date, so it cannot be placed in a history.")
     if history.method != repr(curve.fitter):
@@ -50,72 +55,68 @@ def todays_scores(curve: FittedCurve, history: History, window: int) -> pd.DataF
             f"The history was fitted by {history.method} and this curve by {curve.fitter!r}, so "
             "their residuals cannot be compared. Use one method for both."
         )
-    date, panel = pd.Timestamp(curve.matrix.date), history.panel()
+    date = pd.Timestamp(curve.matrix.date)
+    earlier = history.until(date - pd.Timedelta(days=1))
+    if earlier.days["basin_cost_bp"].notna().any():
+        # Residuals from two basins differ by more than any bond moves.
+        before: Any = earlier.models[max(earlier.models)]
+        curve = FittedCurve.of(fitter(curve.fitter, start=before.taus), curve.matrix)
     today = curve.leave_one_out().groupby("id")["residual_bp"].mean().rename(date)
-    panel = pd.concat(
-        [panel[panel.index < date].tail(window).reindex(columns=today.index), today.to_frame().T]
-    )
-    scores = {name: values.iloc[-1] for name, values in _scores(panel, window).items()}
+    past = sound_panel(earlier).tail(window)
+    _warn_if_unlike(past, today)
+    panel = pd.concat([past.reindex(columns=today.index), today.to_frame().T]).astype(float)
+    scores = {name: values.iloc[-1] for name, values in scores_of(panel, panel, window).items()}
     return pd.DataFrame(scores).loc[curve.matrix.instruments["id"]].reset_index(drop=True)
 
 
-def check_signal(
-    history: History, horizons: Sequence[int] = (5, 20), window: int = WINDOW
-) -> pd.DataFrame:
-    """Walk forward: does a high z-score foretell a falling residual over each horizon of dates?
-
-    A position is entered a date after its signal, so that noise in one price, which reverses at
-    once, does not pass for profit. The ends of the curve are left out, and so are costs.
-
-    ``correlation`` is the mean over dates of the rank correlation of z-score with the residual's
-    fall, and ``t_statistic`` its Newey-West t. The rest describe signals beyond 2.
-
-    >>> import termfit as tf
-    >>> history = tf.fit_history(tf.datasets.path("synthetic_gilts.csv.gz"), market="gilt")
-    >>> list(check_signal(history).columns)
-    ['horizon_days', 'correlation', 't_statistic', 'signals', 'hit_rate', 'mean_gain_bp']
-    """
-    import statsmodels.api as sm
-
-    panel = history.panel()
-    z = _scores(panel, window)["z_score"].mask(history.panel("extrapolated") > 0)
-    rows = []
-    for horizon in horizons:
-        fall = (panel.shift(-1) - panel.shift(-1 - horizon)).where(z.notna())
-        enough = fall.count(axis=1) >= 5
-        ranks = (values[enough].rank(axis=1) for values in (z.where(fall.notna()), fall))
-        daily = pd.DataFrame.corrwith(*ranks, axis=1).dropna().to_numpy()
-        if len(daily) < 10:
-            raise InputError(f"A {horizon}-day check needs over {horizon + 2 * LEAST_DAYS} dates.")
-        mean = sm.OLS(daily, np.ones(len(daily))).fit(
-            cov_type="HAC", cov_kwds={"maxlags": 2 * horizon}
+def _warn_if_unlike(past: pd.DataFrame, today: pd.Series) -> None:
+    known = past.dropna(how="all")
+    if len(known) < LEAST_DAYS:
+        warn(f"The history has {len(known)} earlier dates, and a z-score needs {LEAST_DAYS}.")
+        return
+    last, usual_gap = known.index[-1], known.index.to_series().diff().median()
+    if today.name - last > max(pd.Timedelta(days=7), 3 * usual_gap):
+        warn(f"The history ends on {last.date()}, so its z-scores are stale. Bring it up to date.")
+    then, now = set(known.iloc[-1].dropna().index), set(today.index)
+    if len(then & now) < 0.8 * len(then | now):
+        warn(
+            f"The history's last date shares {len(then & now)} of its {len(then)} bonds with "
+            f"today's {len(now)}, so z-scores may mislead. Use the same ids and selection for both."
         )
-        gains = pd.Series(
-            (np.sign(z) * fall).where(z.abs() > _STRONG_SIGNAL).to_numpy().ravel()
-        ).dropna()
-        rows.append(
-            (horizon, daily.mean(), mean.tvalues[0], len(gains), (gains > 0).mean(), gains.mean())
-        )
-    columns = ["horizon_days", "correlation", "t_statistic", "signals", "hit_rate", "mean_gain_bp"]
-    return pd.DataFrame(rows, columns=columns)
 
 
-def _scores(panel: pd.DataFrame, window: int) -> dict[str, pd.DataFrame]:
+def sound_panel(history: History) -> pd.DataFrame:
+    """Blank outliers, and dates when a stray price bent the curve: they are no guide."""
+    residuals, days = history.residuals, history.days
+    bent = residuals["date"].isin(days["date"][days["stray_prices"] > 0])
+    sound = residuals["held_out_bp"].mask(
+        bent | residuals["status"].str.startswith("outlier", na=False)
+    )
+    return replace(history, residuals=residuals.assign(held_out_bp=sound)).panel()
+
+
+def check_window(window: int) -> None:
+    """Refuse a window that is too short to score against."""
     if window < LEAST_DAYS:
         raise InputError(f"window is a number of dates, at least {LEAST_DAYS}, not {window}.")
-    past = panel.shift()
+
+
+def scores_of(panel: pd.DataFrame, sound: pd.DataFrame, window: int) -> dict[str, pd.DataFrame]:
+    """Score each value of `panel` against the earlier values of `sound`."""
+    check_window(window)
+    past = sound.shift()
     values = np.pad(past.to_numpy(float), ((window - 1, 0), (0, 0)), constant_values=np.nan)
     decay = 0.5 ** (np.arange(window)[::-1] / (window * _HALF_LIFE_SHARE))
+    windows = partial(sliding_window_view, window_shape=window, axis=0)
     weight, first, second = (
-        np.lib.stride_tricks.sliding_window_view(np.nan_to_num(power), window, axis=0) @ decay
-        for power in (0 * values + 1, values, values**2)
+        windows(np.nan_to_num(power)) @ decay for power in (0 * values + 1, values, values**2)
     )
     count = past.rolling(window, min_periods=0).count()
     weight = np.where(count >= LEAST_DAYS, weight, np.nan)
     deviation = panel - first / weight
     own = 0 * deviation + np.maximum(second / weight - (first / weight) ** 2, _LEAST_SD_BP**2)
     variance = (own * (1 - _POOLED_SHARE)).add(own.mean(axis=1) * _POOLED_SHARE, axis=0)
-    below = panel.rolling(window + 1, min_periods=LEAST_DAYS + 1).rank() - 1
+    below = np.sum(windows(values) < panel.to_numpy(float)[..., None], axis=2)
 
     now, before = past.where(past.shift().notna()), past.shift().where(past.notna())
     pairs = before.rolling(window - 1, min_periods=LEAST_DAYS - 1)
@@ -123,6 +124,6 @@ def _scores(panel: pd.DataFrame, window: int) -> dict[str, pd.DataFrame]:
     return {
         "deviation_bp": deviation,
         "z_score": deviation / np.sqrt(variance),
-        "percentile": 100 * below / count,
+        "percentile": 100 * below / count + 0 * deviation,
         "half_life_days": np.log(2) / np.log(persistence).abs(),
     }

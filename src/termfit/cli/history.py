@@ -52,7 +52,8 @@ def history(
 ) -> None:
     """Fit every date. With --out, keep the history there and fit only new or changed dates."""
     from termfit.analysis.pca import pca
-    from termfit.analysis.signals import check_signal, residual_scores
+    from termfit.analysis.signals import residual_scores
+    from termfit.analysis.walk_forward import check_signal
     from termfit.io.histories import fit_history
 
     quotes = source.quotes(*files)

@@ -58,10 +58,13 @@ def richcheap(
 ) -> None:
     """Screen one day's bonds against the fitted curve, cheapest first."""
     from termfit.analysis.screen import rich_cheap
+    from termfit.analysis.signals import check_window
     from termfit.analysis.trades import butterflies, switches
     from termfit.cashflows.matrix import CashflowMatrix
     from termfit.errors import check_choice
 
+    if options.window or options.history:
+        check_window(options.window)
     quotes = source.recent(file, 0 if options.history else options.window)
     matrix = CashflowMatrix.from_quotes(quotes, source.market, selection=sample.selection())
     curve = method.fit(matrix)

@@ -101,7 +101,10 @@ class Curve(Storable, ABC):
         if end is None:
             return plain(from_continuous(self._forwards(starts), times_a_year(compounding), 0.0))
         ends = self.years(end)
-        spans = ends - starts
+        try:
+            spans = ends - starts
+        except ValueError:
+            raise InputError(f"There are {starts.size} starts and {ends.size} ends.") from None
         if (spans < 0).any():
             raise InputError("A forward period ends before it starts. Give the earlier time first.")
         rates = (self._extended(starts) - self._extended(ends)) / np.where(spans > 0, spans, 1)

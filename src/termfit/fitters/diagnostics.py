@@ -60,6 +60,7 @@ def diagnose(
     stray = (np.abs(errors) > max(10 * scale, 50 * BP)) | (
         (np.abs(errors) > 5 * scale) & (np.abs(price_errors) > 3.5)
     )
+    measured["stray_prices"] = int(stray.sum())
     if stray.any():
         row = int(np.argmax(np.abs(errors) * stray))
         doubts.append(

@@ -71,6 +71,9 @@ class FittedCurve(Curve, tag="fitted-curve"):
             extrapolation=fitter.extrapolation,
         )
         measured, doubts = diagnose(model, estimate, matrix, used, curve._fair_prices)
+        if fitter.base and curve.horizon > 1.05 * fitter.base.horizon:
+            end = fitter.base.horizon
+            doubts.append(f"The base curve ends at {end:.1f} years: beyond, the spread is a guess.")
         curve._set(measured=measured, warnings=tuple(doubts), _solution=solution)
         return curve
 

@@ -28,7 +28,8 @@ class Fitter(Storable, ABC):
             duration, which is the yield error to first order; ``yield`` is the exact error in
             quoted yield; ``price`` and ``relative-price`` are what they say.
         weights: On the squared errors: ``bid-ask`` (one over the squared spread), the name of a
-            column such as ``amount``, or a number per row. A weight of 0 leaves a row out.
+            column such as ``amount``, or a number per row or by id. A weight of 0 leaves
+            a row out.
         exact: The ids or names of instruments to price exactly.
         short_rate: Pin the overnight rate to this continuous decimal rate.
         base: Fit a spread over this curve. The result is the sum, and ``.spread`` the spread.
@@ -45,7 +46,7 @@ class Fitter(Storable, ABC):
     """
 
     errors: str = "duration"
-    weights: str | tuple[float, ...] | None = None
+    weights: str | tuple[float, ...] | dict[str, float] | None = None
     exact: tuple[str, ...] = ()
     short_rate: float | None = None
     base: Curve | None = None
@@ -55,6 +56,9 @@ class Fitter(Storable, ABC):
     extrapolation: str = "flat-forward"
 
     def __post_init__(self) -> None:
+        given: Any = self.weights
+        if isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex):
+            self._set(weights={str(label): float(weight) for label, weight in given.items()})
         for setting in fields(self):
             value = getattr(self, setting.name)
             if isinstance(value, list | range | np.ndarray | pd.Series | pd.Index):

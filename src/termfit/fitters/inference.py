@@ -54,7 +54,9 @@ def leave_one_out(curve: "FittedCurve", solution: Solution, refit: bool) -> pd.D
     matrix, used, posterior = curve.matrix, curve.used, solution.posterior
     count = int(used.sum())
     leverage, scales = np.zeros(len(matrix)), np.full(len(matrix), np.nan)
-    leverage[used], scales[used] = posterior.leverage[:count], solution.problem.scales[:count]
+    leverage[used] = posterior.leverage[:count]
+    # A loss that discounts a large error does not make that error any less surprising.
+    scales[used] = (solution.problem.scales / np.sqrt(solution.trust))[:count]
     alone = leverage > _MOST_LEVERAGE
     alone[used] |= solution.problem.exact[:count]
     room = np.where(alone, np.nan, 1 - leverage)

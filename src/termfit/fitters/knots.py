@@ -69,7 +69,7 @@ def given_breaks(problem: Problem, knots: Any) -> Floats:
 
 def checked_knots(knots: Any) -> Floats:
     """Return the knots as an array, if they rise."""
-    values = as_floats(knots, "knots")
+    values = np.atleast_1d(as_floats(knots, "knots"))
     if values.ndim != 1 or (np.diff(values) <= 0).any():
         raise InputError("knots must be a rising list of years, such as (2, 5, 10).")
     return values

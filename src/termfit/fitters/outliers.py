@@ -25,7 +25,7 @@ def outlier_reasons(matrix: CashflowMatrix, protected: Mask) -> NDArray[Any]:
     Every method is screened by the same smooth spline, because a flexible one would bend to a bad
     price and a stiff one would condemn good prices. A row is an outlier if a curve fitted without
     it misses by over 6 robust standard deviations, and by 50 bp, or 10 bp and half a point of
-    price. On long bonds a large slip in price is a small one in yield, so a miss of 2.5 points
+    price. On long bonds a large slip in price is a small one in yield, so a miss of 3 points
     and twice the error of its neighbours is one too.
     """
     reasons = np.full(len(matrix), "", dtype=object)
@@ -38,7 +38,8 @@ def outlier_reasons(matrix: CashflowMatrix, protected: Mask) -> NDArray[Any]:
         points = np.abs(misses * sample.dollar_durations)
         material = np.abs(misses) > np.where(points > 0.5, 10 * BP, 50 * BP)
         stray = material & (scores > 6 * robust_scale(scores))
-        dear = np.flatnonzero(points > 2.5)
+        # Among a few prices, a bend in the curve looks the same as a slip.
+        dear = np.flatnonzero((points > 3) & (len(sample) >= 3 * _NEIGHBOURS))
         stray[dear] |= scores[dear] > 2 * _neighbours_scale(pilot, sample.maturities, dear, misses)
         stray &= ~protected[rows]
         if not stray.any():

@@ -49,7 +49,7 @@ FITTERS: dict[str, type[Fitter]] = {
 DEFAULT_METHOD = "vrp"
 
 
-def fitter(method: str | Fitter = DEFAULT_METHOD, **settings: Any) -> Fitter:
+def fitter(method: str | Fitter = DEFAULT_METHOD, /, **settings: Any) -> Fitter:
     """Return the fitter of that name with these settings. A `Fitter` is returned with them changed.
 
     >>> fitter("svensson", robust=True)

@@ -42,12 +42,14 @@ class Solution:
 
     Attributes:
         reasons: For each row of the user's matrix, why it was not fitted, or ``""``.
+        trust: The weight that a robust loss gave each row.
         effect_columns: The scaled regressors of the bond effects, at their estimated sizes.
     """
 
     problem: Problem
     estimate: Estimate
     reasons: NDArray[Any]
+    trust: Floats | float = 1.0
     effects: BondEffects | None = None
     effect_columns: Floats | None = None
 
@@ -93,7 +95,7 @@ class _Refitting:
         self.scales = weights.error_scales(sample, fitter.errors)
         # What the effects take off each price, and how far each exact row's target has moved.
         self.premium, self.pull = np.zeros(len(sample)), np.zeros(len(sample))
-        self.noise = 0.0
+        self.noise, self.trust = 0.0, np.ones(len(sample))
 
     def run(self, reasons: NDArray[Any]) -> Solution:
         fitter, exact = self.fitter, self.exact
@@ -110,7 +112,8 @@ class _Refitting:
             final_loss = fitter.loss == "squared" or round_ > _SCALING_ROUNDS
             if final_loss and not missed.any() and np.abs(change).max(initial=0) < _TOLERANCE:
                 return solution
-            solution = replace(solution, problem=problem, estimate=fitter._estimate(problem))
+            estimate = fitter._estimate(problem)
+            solution = replace(solution, problem=problem, estimate=estimate, trust=self.trust)
         if missed.any():
             raise FitError(
                 f"{fitter.name} cannot price {listing(np.array(self.quoted.ids)[missed])} exactly. "
@@ -133,11 +136,11 @@ class _Refitting:
         scales, targets = self.scales, quoted.prices
         if self.fitter.errors == "yield":
             scales, targets = weights.yield_tangent(quoted, fair)
-        trust = self._trust(scales * self.root_weight * (fair - targets), round_)
+        self.trust = self._trust(scales * self.root_weight * (fair - targets), round_)
         miss = np.where(self.exact, model - quoted.prices, 0)
         self.pull -= miss
         allowed = _EXACT_TOLERANCE * np.maximum(np.abs(quoted.dollar_durations), 100)
-        problem = self._problem(scales * np.sqrt(trust), targets + self.premium + self.pull)
+        problem = self._problem(scales * np.sqrt(self.trust), targets + self.premium + self.pull)
         return problem, np.abs(miss) > allowed
 
     def _trust(self, errors: Floats, round_: int) -> Floats:

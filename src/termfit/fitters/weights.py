@@ -53,6 +53,10 @@ def row_weights(matrix: CashflowMatrix, weights: Any, scales: Floats) -> Floats:
         values = np.maximum(spreads, max(_LEAST_SPREAD_SHARE * np.median(spreads), 1e-9)) ** -2.0
     elif isinstance(weights, str):
         values = _column(matrix, weights)
+    elif isinstance(weights, dict):
+        if lacking := [name for name in matrix.ids if name not in weights]:
+            raise InputError(f"The weights lack the ids {listing(lacking)}. Give one for each.")
+        values = as_floats([weights[name] for name in matrix.ids], "weights")
     else:
         values = as_floats(weights, "weights")
     if values.shape != (len(matrix),) or values.min() < 0 or not values.any():

@@ -63,6 +63,7 @@ def fit_history(
         if store is not None:
             settings: dict[str, Any] = {"method": fits.fitter.name, **fits.fitter.settings}
             settings |= {"tenors": fits.tenors, "stay_in_basin": stay_in_basin}
+            settings |= {"market": _market_name(table, market), **_rules(selection or Selection())}
             folder = HistoryStore(Path(store), name, encode(settings)["value"])
             parts = [load_history(store)]
         if stay_in_basin:
@@ -81,6 +82,17 @@ def fit_history(
             folder.finish(history)
     _warn_of_trouble(history.days[history.days["date"].dt.date.isin(matrices.dates)])
     return history
+
+
+def _market_name(quotes: pd.DataFrame, market: Any) -> str:
+    named = market or next(iter(quotes.get("market", ())), "")
+    return Path(getattr(named, "name", named)).stem.lower()
+
+
+def _rules(selection: Selection) -> dict[str, Any]:
+    """Describe a selection. Its `exclude` may change, since each date's digest notices that."""
+    limits = {name: value for name, value in vars(selection).items() if name != "exclude"}
+    return {**limits, "rules": list(selection.rules)}
 
 
 def _warn_of_trouble(days: pd.DataFrame) -> None:

@@ -51,8 +51,8 @@ class HistoryStore:
         stored = _read_header(folder)
         if stored["settings"] != settings:
             raise InputError(
-                f"{folder} holds a history of {stored['method']} with other settings or tenors; "
-                f"see its {HEADER}. Use the same ones, or another folder."
+                f"{folder} holds a history of {stored['method']} with another market, selection, "
+                f"tenors or other settings; see its {HEADER}. Use the same ones, or another folder."
             )
 
     def add(self, batch: History) -> None:
