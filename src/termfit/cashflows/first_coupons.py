@@ -18,23 +18,31 @@ _QUORUM = 4
 
 def on_disagreeing_days(position: CouponPosition, dates: Days, published: Published) -> Mask:
     """Tell which rows fall on a day when most accrueds disagree: a convention is wrong then."""
+    telling, wrong = _tally(position, dates, published)
+    return (telling >= _QUORUM) & (wrong > telling / 2)
+
+
+def _tally(position: CouponPosition, dates: Days, published: Published) -> tuple[Ints, Ints]:
+    """Count, on each row's day, the bonds that have an accrued and those where it disagrees."""
     _, day = np.unique(dates, return_inverse=True)
     telling = np.bincount(day, np.isfinite(published.accrued) & (position.coupon > 0))
-    wrong = np.bincount(day, published.disagrees(position))
-    return np.asarray(((telling >= _QUORUM) & (wrong > telling / 2))[day])
+    return telling[day], np.bincount(day, published.disagrees(position))[day]
 
 
 def settle_as_published(
     position: CouponPosition, dates: Days, published: Published
 ) -> tuple[CouponPosition, list[int]]:
     """Where another settlement lag explains a day's accrueds, take it. Return the lags taken."""
-    unexplained, taken = on_disagreeing_days(position, dates, published), []
+    telling, wrong = _tally(position, dates, published)
+    # On a day of two or three bonds, another lag must explain every one of them.
+    tolerated = np.where(telling >= _QUORUM, telling / 2, 0)
+    unexplained, taken = (telling > 1) & (wrong > telling / 2), []
     for lag in (2, 3, 1, 0):
         if not unexplained.any():
             break
         days = position.market.calendar.advance(dates, lag)
         trial = replace(position, settlement=np.where(days < position.maturity, days, dates))
-        explained = unexplained & ~on_disagreeing_days(trial, dates, published)
+        explained = unexplained & (_tally(trial, dates, published)[1] <= tolerated)
         if explained.any():
             settlement = np.where(explained, trial.settlement, position.settlement)
             position, unexplained = (

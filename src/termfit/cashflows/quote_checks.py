@@ -4,13 +4,20 @@ import numpy as np
 import pandas as pd
 
 from termfit.arrays import Days, Floats, Mask
-from termfit.cashflows.quote_table import QuoteTable
+from termfit.cashflows.quote_table import QuoteTable, first_known
 from termfit.cashflows.rates import LONGEST_MATURITY_YEARS
+from termfit.conventions.dates import days_between
 from termfit.errors import InputError, listing, warn
 from termfit.instruments.bill import LEAST_BILL_PRICE
+from termfit.instruments.coupons import CouponPosition
 
 QUOTE_COLUMNS = ("clean_price", "bid", "ask", "dirty_price", "yield_pct", "discount_rate_pct")
 _READERS_COLUMNS = ("source", "row", "fault", "status", "kind")
+_FREQUENCIES = {
+    **dict.fromkeys(("1", "a", "annual", "annually", "jährlich"), 1),
+    **dict.fromkeys(("2", "s", "sa", "semi", "semiannual", "semiannually", "halbjährlich"), 2),
+    **dict.fromkeys(("4", "q", "quarterly", "vierteljährlich"), 4),
+}
 
 
 def check_columns(quotes: pd.DataFrame) -> None:
@@ -67,6 +74,66 @@ def check_units(table: QuoteTable, coupon: Floats, price: Floats, yield_pct: Flo
             f"{table.source()}: every yield is under 0.15%. If they are decimals, give them in "
             "percent: 1.25, not 0.0125."
         )
+
+
+def may_be_in_32nds(prices: Floats) -> bool:
+    """Tell whether every price reads as 32nds and eighths of one after its point, like 99.317."""
+    thousandths = 1000 * prices[np.isfinite(prices)]
+    digits = thousandths.round() % 1000
+    exact = np.abs(thousandths - thousandths.round()) < 1e-6
+    return bool((exact & (digits < 320) & (digits % 10 < 8)).all())
+
+
+def check_notation(table: QuoteTable, given: dict[str, Floats]) -> None:
+    """Warn of quotes whose digits suggest another notation."""
+    rates = given["discount_rate_pct"][table.live]
+    rates = rates[np.isfinite(rates)]
+    if len(rates) and np.abs(rates).max() < 0.15:
+        warn(
+            f"{table.source()}: every discount rate is under 0.15%. If they are decimals, give "
+            "--rate-unit decimal (rate_unit= in Python)."
+        )
+    prices = first_known(given["clean_price"], given["bid"])[table.live]
+    if may_be_in_32nds(prices):
+        whole, digits = np.divmod(np.round(1000 * prices[np.isfinite(prices)]), 1000)
+        # Eight decimal prices, well apart, all end under .32 once in 50,000 times.
+        if min(len(set(whole)), len(set(digits))) >= 8:
+            warn(
+                f"{table.source()}: no price has over 31 after its point. They are read as "
+                "decimals; if they are 32nds, write 99.16 as 99-16."
+            )
+
+
+def check_quotes(table: QuoteTable, given: dict[str, Floats], terms: CouponPosition) -> None:
+    """Mark the rows whose quote is not what its column says, or whose coupons are not usual."""
+    unpriced = {name: np.isnan(values) for name, values in given.items()}
+    two_sided = unpriced["clean_price"] & ~unpriced["bid"] & ~unpriced["ask"]
+    price = first_known(given["clean_price"], given["bid"], given["dirty_price"])
+    days = days_between(terms.settlement, terms.maturity)
+    discounted = np.isnan(price) & unpriced["yield_pct"] & ~unpriced["discount_rate_pct"]
+    faults = {
+        "the bid or the ask is not above 0; give both sides, or one clean_price": two_sided
+        & (np.minimum(given["bid"], given["ask"]) <= 0),
+        "the bid is above the ask; swap or correct them": given["bid"] > given["ask"],
+        "the price looks like one per 1, or a yield; give it per 100": (price < 2)
+        & ((terms.coupon > 0) | (days < 20 * 365)),
+        "a discount rate quotes a bill of up to a year; for a discount factor, give 100 times it "
+        "as the price of a bond with coupon 0": discounted & (days > 400),
+    }
+    if "frequency" in table.frame:
+        words = (
+            pd.Series(table.text("frequency", ""))
+            .str.lower()
+            .str.replace(r"\.0$|\W", "", regex=True)
+        )
+        stated = words.map(_FREQUENCIES).fillna(terms.market.frequency).to_numpy()
+        problem = (
+            f"its frequency is not that of the {terms.market.name} market, "
+            f"{terms.market.frequency} a year; give the market that it belongs to"
+        )
+        faults[problem] = (stated != terms.market.frequency) & (terms.coupon > 0)
+    for problem, found in faults.items():
+        table.fault(found, problem)
 
 
 def check_rows(

@@ -9,7 +9,14 @@ import pandas as pd
 from termfit.arrays import Days, Floats, Mask
 from termfit.cashflows import first_coupons
 from termfit.cashflows.published import Published, compare
-from termfit.cashflows.quote_checks import QUOTE_COLUMNS, check_columns, check_rows, check_units
+from termfit.cashflows.quote_checks import (
+    QUOTE_COLUMNS,
+    check_columns,
+    check_notation,
+    check_quotes,
+    check_rows,
+    check_units,
+)
 from termfit.cashflows.quote_table import QuoteTable, first_known, scatter
 from termfit.conventions import markets
 from termfit.conventions.markets import Market
@@ -55,7 +62,7 @@ def price_quotes(
     check_units(table, terms.coupon, price, given["yield_pct"])
     check_rows(table, dates, terms.coupon, terms.maturity, price, bill)
     table.fault(rate_only & np.isnan(given["discount_rate_pct"]), "it has no price; fill it in")
-    table.fault(given["bid"] > given["ask"], "the bid is above the ask; swap or correct them")
+    check_quotes(table, given, terms)
     table.leave_out(terms.maturity <= terms.settlement, "redeemed by settlement")
     checked = table.live
     for problem, found in term_faults(terms.take(checked)).items():
@@ -70,6 +77,7 @@ def price_quotes(
     # A table that was priced before holds our own figures, which are no evidence.
     fresh = "published_accrued" not in quotes
     if fresh:
+        check_notation(table, given)
         position = _reconcile(table, position, dates[live], ids[live], published)
     table.leave_out(scatter(position.value_date > position.settlement, live, False), WHEN_ISSUED)
     quoted = {name: values[live] for name, values in {**given, "clean_price": clean}.items()}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from termfit.arrays import Mask
+from termfit.arrays import Ints, Mask
 from termfit.errors import InputError, check_choice, listing
 from termfit.io.cells.dates import looks_like_date
 from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key, tenor_in
@@ -17,7 +17,7 @@ from termfit.io.cells.text import as_text, each_distinct
 from termfit.io.files.sheet import Sheet
 
 MEANINGS = tuple(dict.fromkeys([*COMMON_HEADERS.values(), *RATE_HEADERS.values()]))
-_OWN_COLUMNS = ("source", "row", "fault")
+_OWN_COLUMNS = ("source", "row", "fault", "_heading")
 _ESSENTIAL = ("date", "coupon", "maturity", "clean_price", "dirty_price", "price", "rate_pct")
 _REMARK = re.compile(
     r"#|(?:(?:grand |sub)?totals?|sum|average|mean|count|source|notes?|page|generated|exported"
@@ -99,6 +99,24 @@ def sort_lines(sheet: Sheet, places: Mapping[str, int]) -> tuple[Mask, Mask]:
     for at in wordy:
         (remarks if at > last or not data[:at].any() else data)[at] = True
     return data, remarks
+
+
+def headings_over(sheet: Sheet, rows: Ints, remarks: Mask) -> Any:
+    """Give each of `rows` the heading of its section, such as "Index-linked gilts"; else ``""``."""
+    starts, texts = [-1], [""]
+    for at in np.flatnonzero(remarks):
+        filled = [text for cell in sheet.cells[at] if (text := as_text(cell))]
+        if len(filled) <= 2:
+            starts.append(int(at))
+            texts.append(filled[0] if _is_heading(filled[0]) else "")
+    return np.array(texts, dtype=object)[np.searchsorted(starts, rows) - 1]
+
+
+def _is_heading(text: str) -> bool:
+    """A footnote starts with a mark or is a sentence, and "ex linkers" heads no linkers."""
+    hedged = re.search(r"\b(?:no[nt]?|ex|excl\w*|without|and|nicht|ohne|und)\b", text.lower())
+    short = len(text.split()) <= 8 and not text.endswith(".")
+    return text[0].isalpha() and short and not hedged and not _REMARK.match(text)
 
 
 def _repeats_header(sheet: Sheet, texts: list[str]) -> bool:

@@ -52,6 +52,11 @@ def recognise(source: Readable, layouts: Sequence[Layout], hints: Hints) -> tupl
         order = hints.date_order or date_order(table.source, {"date": names}, None, None)
         table.cells["date"] = parse_dates(names, order).astype(object)[table.sheet_of_row]
         table.notes.append("The dates are the names of the sheets.")
+    elif "date" not in table and len(used) > 1:
+        days = [_one_date(sheet.title, hints) for sheet in used]
+        if len(set(days) - {None}) > 1:
+            table.cells["date"] = np.array([day or "" for day in days], object)[table.sheet_of_row]
+            table.notes.append("The dates are from the titles of the sheets.")
     return layout, table
 
 
@@ -87,7 +92,7 @@ def with_header(sheet: Sheet, known: Collection[str]) -> Sheet:
         named = {key for cell in row if cell and (key := header_key(cell)) in known}
         return len(named) + len(series_in(row)) + len(h15_series(row))
 
-    sheet = sheet.under_best_header(score)
+    sheet = sheet.under_best_header(score).with_lower_headers(known)
     # The Bank of England gives its tenors in months, and under them again in years.
     if sheet.top and header_key(sheet.top[0][0]) == "years":
         sheet = replace(sheet, cells=sheet.cells[1:], first_row=sheet.first_row + 1)

@@ -20,7 +20,7 @@ from termfit.io.cells.numbers import (
     parse_small_number,
 )
 from termfit.io.cells.text import as_text, each_distinct, is_missing
-from termfit.io.columns import column_places, sort_lines
+from termfit.io.columns import column_places, headings_over, sort_lines
 from termfit.io.date_order import date_order
 from termfit.io.files.sheet import Cells, Sheet
 from termfit.io.hints import Hints, option
@@ -30,6 +30,8 @@ PRICE_COLUMNS = ("clean_price", "dirty_price", "price", "bid", "ask")
 RATE_COLUMNS = ("coupon", "yield_pct", "discount_rate_pct", "rate_pct", "zero", "par", "swap")
 
 _LARGE_COLUMNS = ("amount",)
+# A bond's coupon or yield of 0.25 is far more often a quarter of a percent than 25%.
+_LARGEST_DECIMAL = 0.25
 # How many years before the price date the century of a two-digit year starts.
 _YEARS_BACK = {"issue_date": 90, "first_coupon": 90}
 
@@ -40,6 +42,7 @@ class Table:
     Attributes:
         cells: Each column's raw cells.
         headers: Each column's header in the file.
+        headings: The heading of each row's section, or ``""``.
         faults: Why each row is bad input, with the remedy; else ``""``.
         notes: What was assumed about the file.
     """
@@ -58,10 +61,11 @@ class Table:
         self._usual_date_order = usual_date_order
         parts, remarks = zip(*(self._data_of(sheet, known) for sheet in sheets), strict=True)
         self.cells: dict[str, Cells] = {
-            name: _joined(parts, name) for name in (*self.headers, "source", "row", "fault")
+            name: _joined(parts, name)
+            for name in (*self.headers, "source", "row", "fault", "_heading")
         }
         self._sources, self._rows = self.cells.pop("source"), self.cells.pop("row")
-        self.faults = self.cells.pop("fault")
+        self.faults, self.headings = self.cells.pop("fault"), self.cells.pop("_heading")
         self.sheet_of_row = np.repeat(np.arange(len(parts)), [len(part["row"]) for part in parts])
         if not len(self):
             raise InputError(f"{self.source} has a header and no rows. Download it again.")
@@ -93,7 +97,7 @@ class Table:
         return values
 
     def percentages(self, column: str, unit: str | None) -> Floats:
-        """Return rates in percent. If `unit` is decimal, so is a column that is all under 1."""
+        """Return rates in percent. If `unit` is decimal, so is each column small enough to be."""
         values = self.numbers(column)
         if unit != "decimal":
             return values
@@ -101,6 +105,12 @@ class Table:
         sizes = np.abs(values[bare & (values != 0) & np.isfinite(values)])
         # One slip must not change the unit of the whole column.
         if not len(sizes) or np.mean(sizes < 1) < 0.9:
+            return values
+        if np.mean(sizes < _LARGEST_DECIMAL) < 0.9:
+            self.notes.append(
+                f"{self.headers[column]!r} is taken as percent: as a decimal, {sizes.max():g} "
+                f"would be {sizes.max():.0%}."
+            )
             return values
         return np.where(bare, (100 * values).round(12), values)
 
@@ -205,6 +215,7 @@ class Table:
         columns = {name: sheet.cells[rows, at] for name, at in places.items()} | {
             "source": np.array([place], dtype=object).repeat(len(rows)),
             "row": sheet.first_row + rows,
+            "_heading": headings_over(sheet, rows, remarks),
             "fault": np.array(["", problem], dtype=object)[shifted.astype(int)],
         }
         return columns, (sheet.first_row + np.flatnonzero(remarks)).tolist()

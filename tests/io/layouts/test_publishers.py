@@ -105,3 +105,49 @@ def test_bundesbank_workbook_has_a_sheet_a_day(workbook):
     assert quotes["accrued"][::2].tolist() == pytest.approx([8 / 365, 10 / 365])
     assert quotes[["amount", "green"]].iloc[0].tolist() == [6.5, True]
     assert quotes["source"][2].endswith("sheet 05.03.2021")
+
+
+BUNDESBANK_FIGURES = [
+    "Fälligkeit",
+    "Kurs vom\n04.03.2021",
+    "Rendite in %",
+    "Kurs plus\nStückzinsen",
+]
+
+
+@pytest.mark.parametrize(
+    ("header", "isin"),
+    [
+        (["ISIN", "Bezeichnung", None], lambda digits: [f"DE000{digits}9"]),
+        (["ISIN", None, "Bezeichnung"], lambda digits: [f"DE000 {digits} 9"]),
+        (["ISIN", None, None, "Bezeichnung", None], lambda digits: ["DE000", digits, 9]),
+    ],
+)
+def test_bundesbank_workbook_as_typeset(workbook, header, isin):
+    def sheet(day, dirty):
+        return [
+            [f"Erfundene Bundeswertpapiere vom {day}"],
+            [*header, *BUNDESBANK_FIGURES],
+            [*isin(119999), 2, "Bund 21", "04.03.2031 1)", 100, "2,00 2)", dirty],
+            [*isin(103059), 0.1, "Bund 21", "15.04.2031", 115, -1.3, 127.0],
+        ]
+
+    sheets = {"A": sheet("04.03.21", 100.022), "B": sheet("05.03.21", 100.027)}
+    quotes = tf.read_quotes(workbook(sheets))
+    assert quotes["date"].dt.day.tolist() == [4, 4, 5, 5]
+    assert quotes["status"].tolist() == ["ok", "index-linked"] * 2
+    first = quotes.iloc[0][["id", "name", "coupon", "clean_price"]]
+    assert first.tolist() == ["DE0001199999", "Bund 21", 2, 100]
+
+
+def test_fedinvest_with_bid_and_offer(write):
+    header = "CUSIP,Security Type,Rate,Maturity Date,Call Date,Bid,Offer,EOD Price\n"
+    quotes = tf.read_quotes(write(header + FEDINVEST.format(99.95, 0.02)), date="2021-03-04")
+    assert quotes[["coupon", "clean_price"]].iloc[1].tolist() == [2, 99.95]
+
+
+@pytest.mark.parametrize(("other", "price"), [("93.3120", 99.515625), ("93.7500", 99.164)])
+def test_wall_street_journal_prices_are_32nds_if_all_can_be(write, other, price):
+    text = "Maturity,Coupon,Bid,Asked,Chg,Asked Yield\n3/31/2026,2,99.1640,99.1640,unch.,2.1\n"
+    quotes = tf.read_quotes(write(f"{text}5/15/2033,1,{other},{other},0.01,1.5"), date="2021-03-04")
+    assert quotes["clean_price"][0] == price

@@ -43,12 +43,15 @@ COMMON_HEADERS = vocabulary(
         "date": "price date, trade date, close of business date, cob date, pricing date, today,"
         "quote date, valuation date, as of, as of date, business date, observation date,"
         "time period, datum, kursdatum, handelstag, handelsdatum, stichtag, bewertungstag",
-        "settlement": "settlement date, settle, settle date, value date, valuta, valutadatum",
-        "id": "isin, isin code, cusip, sedol, wkn, identifier, security id, bond id, epic, code",
+        "settlement": "settlement date, settle, settle date, settle dt, value date, valuta,"
+        "valutadatum",
+        "id": "isin, isin code, id isin, cusip, id cusip, sedol, wkn, identifier, security id,"
+        "bond id, epic, code",
         "name": "gilt name, bond name, security name, instrument name, description, bond, gilt,"
-        "security description, security, stock, instrument, bezeichnung, anleihe, wertpapier,"
-        "titel, ticker",
-        "kind": "type, security type, instrument type, bond type, typ, art, wertpapierart",
+        "security description, security des, security, stock, instrument, bezeichnung, anleihe,"
+        "wertpapier, titel, ticker",
+        "kind": "type, security type, instrument type, bond type, gilt type, security typ, typ,"
+        "art, wertpapierart, coupon type, cpn typ",
         "issuer": "country, land, emittent",
         "coupon": "coupon rate, cpn, cpn rate, kupon, kuponsatz, zinskupon, nominalzins, zinssatz,"
         "zins, interest rate, rate",
@@ -56,24 +59,31 @@ COMMON_HEADERS = vocabulary(
         "due date, fälligkeit, fälligkeitsdatum, fälligkeitstag, endfälligkeit, fällig, fällig am,"
         "laufzeitende, laufzeit, end date, expiry",
         "issue_date": "interest start, dated date, accrual date, first issue date, issued,"
-        "zinslaufbeginn, emissionsdatum, emissionstag, ausgabedatum",
-        "first_coupon": "first coupon date, first cpn date, erster kupon, erster zinstermin",
+        "int acc dt, issue dt, zinslaufbeginn, emissionsdatum, emissionstag, ausgabedatum",
+        "first_coupon": "first coupon date, first cpn date, first cpn dt, erster kupon,"
+        "erster zinstermin",
         "clean_price": "clean, price clean, clean px, px clean, clean mid, mid clean price,"
-        "flat price, nettokurs, kurs clean, kurs ohne stückzinsen",
+        "flat price, price excl accrued, price ex accrued, nettokurs, kurs clean,"
+        "kurs ohne stückzinsen",
         "dirty_price": "dirty, price dirty, dirty px, px dirty, px dirty mid, full price,"
         "gross price, invoice price, bruttokurs, kurs plus stückzinsen, kurs inkl stückzinsen,"
-        "kurs mit stückzinsen, kurs dirty",
+        "kurs mit stückzinsen, kurs dirty, price incl accrued, price including accrued,"
+        "price plus accrued, price with accrued, all in price",
         "price": "mid price, mid, px mid, close price, closing price, close, last price, px last,"
-        "last, px, market price, kurs, schlusskurs, mittelkurs, preis",
+        "last, px, market price, kurs, schlusskurs, letzter kurs, mittelkurs, preis",
         "bid": "bid price, px bid, clean bid, geld, geldkurs",
         "ask": "ask price, asked, offer, offer price, px ask, clean ask, brief, briefkurs",
-        "accrued": "accrued interest, acc int, stückzinsen",
+        "accrued": "accrued interest, acc int, int acc, stückzinsen",
         "yield_pct": "ytm, yield to maturity, redemption yield, gross redemption yield, gry,"
-        "mid yield, yld, yld ytm mid, rendite",
+        "mid yield, yld, yld ytm mid, yld to mty mid, gross yield, rendite",
         "discount_rate_pct": "bank discount rate, discount yield, discount, diskontsatz",
         "amount": "amount outstanding, amt outstanding, outstanding, total amount in issue,"
         "amount in issue, issue volume, issue size, emissionsvolumen, umlauf, volumen",
         "term_years": "security term, original term, original security term",
+        "frequency": "coupon frequency, cpn freq",
+        "index_linked": "inflation linked, inflation linked indicator, linker, is linker, tips",
+        "floating_rate": "floater, frn",
+        "callable": "is callable",
         "call_date": "",
         "green": "",
         "market": "",
@@ -87,13 +97,16 @@ RATE_HEADERS = vocabulary(
         "instrument": "instrument type, type, kind, product, typ",
         "start": "start date, beginn",
         "end": "end date, tenor or end, tenor, term, maturity, maturity years, maturity date,"
-        "years, tenor years, term years, time, t, laufzeit, restlaufzeit, laufzeit jahre, jahre",
+        "years, tenor years, term years, time, t, laufzeit, restlaufzeit, laufzeit jahre, jahre,"
+        "months, maturity months, tenor months, term months, laufzeit monate, monate",
         "rate_pct": "quote, yield, zinssatz, zins, satz, rendite",
         "zero": "zero rate, zero yield, zero coupon yield, zero coupon rate, spot, spot rate,"
         "spot yield, nullkuponrendite, kassazins",
         "par": "par rate, par yield",
         "swap": "swap rate, swapsatz",
         "index": "curve",
+        "compounding": "",
+        "convexity_bp": "convexity bps, convexity adjustment bp, convexity adj bp",
     }
 )
 

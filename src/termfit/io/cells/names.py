@@ -25,9 +25,10 @@ _COUPONS = [
     )
 ]
 _NOT_NOMINAL = {
-    "index-linked": r"\bindex|linked|linker|inflation|\bi[-/]l\b|\bil[bg]?\b|\btips\b|€i\b"
+    "index-linked": r"\bindex|linked|linker|inflation|\bi[-/]l\b|\bil[bg]?\b|\btips?\b|€i\b"
+    r"|\binfl\b|\bi\.l\.|/ei\b|^(?:uktil|ibund|ibobl)\b"
     r"|^(?:tii|ukti|ukgi|(?:dbr|obl|oat|btp|spg|spgb|frtr)e?i)\b",
-    "strip": r"strip|^(?:uks|ukr|dbrs|dbrr)\b",
+    "strip": r"strip(?!pable)|^(?:uks|ukr|dbrs|dbrr)\b",
     "floating rate": r"float|\bfrn\b|variab|^(?:cct|ccts|ccteu|tf)\b",
     "undated": r"undated|perpetual|\bperp\b|war loan|\bconsols\b|annuities",
     "callable": r"(?<!non-)\bcallable|double.dated|(?:stock|loan) (?:19|20)\d\d ?- ?\d\d(?:\d\d)?$",
@@ -38,10 +39,12 @@ _BILL = re.compile(
     r"|^(?:uktb|bub|btf|bot|btc|dtc|eub|ptc|ratb|rftb|sglt)\b"
 )
 _ISSUERS = {
-    "GB": r"^(?:ukt|uktb|ukti|ukgi|uks|ukr)\b|\bgilts?\b|treasury stock|^(?:uk|united kingdom)$",
+    "GB": r"^(?:ukt|uktb|ukti|ukgi|uks|ukr)\b|\bgilts?\b|treasury stock|^(?:uk|united kingdom)$"
+    r"|^(?:u\.?k\.?|hm|united kingdom) (?:treasury|government|govt|of)\b",
     "DE": r"^(?:dbri?|obli?|bko|bub|bubill)\b|\b(?:bund|bobl|schatz)\b|\bbundes(?:anl|obl|sch)"
-    r"|^(?:germany|deutschland)$",
-    "US": r"^(?:t|b|tii|ust) [0-9].*/|^(?:usa|united states)$",
+    r"|^(?:germany|deutschland)$|^bundesrep|^(?:federal republic of germany|german government)",
+    "US": r"^(?:t|b|tii|ust) [0-9].*/|^(?:usa|united states(?: of america)?)$"
+    r"|^(?:u\.?s\.?|united states) (?:treasury|tsy|government|govt)\b",
     "AT": r"^(?:ragb|ratb)\b|^(?:austria|österreich)$",
     "BE": r"^(?:bgb|olo)\b|^(?:belgium|belgien)$",
     "ES": r"^spgb\b|^(?:spain|spanien)$",
@@ -80,6 +83,11 @@ def why_not_nominal(text: str) -> str:
     """Say what a name or type shows a security to be, if not a fixed-coupon bullet or a bill."""
     words = text.lower()
     return next((reason for reason, signs in _NOT_NOMINAL.items() if re.search(signs, words)), "")
+
+
+def has_linker_isin(identifier: str) -> bool:
+    """Germany's inflation-linked bonds have a range of ISINs to themselves."""
+    return identifier.startswith("DE00010305")
 
 
 def is_bill(text: str) -> bool:

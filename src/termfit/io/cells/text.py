@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 _MISSING = {
     *("", ".", "..", "...", "-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "nat"),
-    *("none", "null", "nd", "nc", "k.a.", "#n/a", "#n/a n/a", "#nv", "<na>"),
+    *("none", "null", "nd", "nc", "k.a.", "#n/a", "#nv", "<na>"),
 }
 # Invisible characters go, and full-width ones become plain. NFKC would also turn 4¼ into 41/4.
 _PLAIN: dict[int, int | None] = {
@@ -37,7 +37,9 @@ def as_text(cell: Any) -> str:
 
 def is_missing(cell: Any) -> bool:
     """Tell whether a cell is blank, or holds one of the usual signs for no value."""
-    return as_text(cell).lower() in _MISSING
+    text = as_text(cell).lower()
+    # Bloomberg adds the reason, as in "#N/A Field Not Applicable".
+    return text in _MISSING or text.startswith("#n/a ")
 
 
 def each_distinct(cells: Any, function: Callable[[Any], Any], dtype: Any = object) -> NDArray[Any]:

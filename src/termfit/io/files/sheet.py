@@ -1,6 +1,6 @@
 """A grid of raw cells, and the search for its header."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -72,6 +72,25 @@ class Sheet:
         if not score(self.top[row]):
             row = int(np.argmax([sum(map(bool, cells)) for cells in self.top]))
         return self.under(tuple(self.cells[row]), titles=row, start=row + 1)
+
+    def with_lower_headers(self, known: Collection[str]) -> Self:
+        """Take in a second row of headers: Bid and Ask under Price, or the rest of a long one."""
+        if not self.top or any(cell[:1].isdigit() for cell in self.top[0]):
+            return self
+        headers = list(self.headers)
+        for at, (upper, lower) in enumerate(zip(self.labels, self.top[0], strict=True)):
+            if not upper and at and self.top[0][at - 1]:
+                upper = self.labels[at - 1]
+            alone = lower if not upper or header_key(upper) not in known else ""
+            for header in (f"{upper} {lower}", f"{lower} {upper}", alone):
+                if (
+                    lower
+                    and header_key(header) in known
+                    and header_key(header) != header_key(upper)
+                ):
+                    headers[at] = header.strip()
+                    break
+        return self if tuple(headers) == self.headers else replace(self, headers=tuple(headers))
 
     def under(self, headers: Sequence[Any], *, titles: int, start: int) -> Self:
         """Name the columns, with `titles` rows of titles and the data from row `start`."""

@@ -10,6 +10,7 @@ from termfit.io.layouts.termstrc import TERMSTRC
 from termfit.io.layouts.tradeweb import TRADEWEB
 from termfit.io.layouts.treasury_par import TREASURY_PAR
 from termfit.io.layouts.wide_rates import WIDE_RATES
+from termfit.io.layouts.wsj import WSJ
 
 LAYOUTS = (
     DMO,
@@ -17,6 +18,7 @@ LAYOUTS = (
     FEDINVEST,
     BUNDESBANK,
     TERMSTRC,
+    WSJ,
     H15,
     TREASURY_PAR,
     TWO_CURVE_QUOTES,

@@ -1,5 +1,6 @@
 """A row per bond: what every such layout shares."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,17 @@ from termfit.io.table import DATE_COLUMNS, PRICE_COLUMNS, RATE_COLUMNS, Table
 
 _NUMBER_COLUMNS = (*PRICE_COLUMNS, "accrued", "amount", "published_accrued", "published_yield_pct")
 _YES = ("true", "yes", "y", "1", "x", "ja", "wahr", "green")
+_FLAGS = {"index_linked": "index-linked", "floating_rate": "floating rate", "callable": "callable"}
 
 
 def read_bonds(table: Table) -> pd.DataFrame:
     """Parse each column by its meaning, and add what the bonds' names tell."""
     columns = {name: _parsed(table, name) for name in table.cells}
+    if "issuer" in table and "name" not in table and _are_names(columns["issuer"]):
+        columns["name"] = columns.pop("issuer")
     # As categories, the same few names are told apart once however often they are looked at.
     name, kind, ids = (_categories(columns.get(c), len(table)) for c in ("name", "kind", "id"))
-    if "name" not in table and ("coupon" not in table or "maturity" not in table):
+    if "name" not in columns and ("coupon" not in table or "maturity" not in table):
         name = ids
     bill = each_distinct(name, names.is_bill, bool) | each_distinct(kind, names.is_bill, bool)
     _add_terms_from_names(table, columns, name, bill)
@@ -33,10 +37,7 @@ def read_bonds(table: Table) -> pd.DataFrame:
     if header_key(table.headers.get("coupon", "")) == "rate" and not table.hints.rate_unit:
         table.notes.append(f"{table.headers['coupon']!r} is taken as the coupon.")
 
-    reason = each_distinct(kind, names.why_not_nominal)
-    reason = np.where(reason == "", each_distinct(name, names.why_not_nominal), reason)
-    if "call_date" in columns:
-        reason[(reason == "") & ~np.isnat(columns.pop("call_date"))] = "callable"
+    reason = _why_not_nominal(table, columns, (kind, name, table.headings), ids)
     if "status" in table:
         reason = _with_given_status(table, columns, reason)
     if "market" in table and not {*columns["market"]} <= {*MARKETS}:
@@ -57,6 +58,29 @@ def leave_out(quotes: pd.DataFrame, rows: Any, reason: Any) -> pd.DataFrame:
     return quotes.assign(status=quotes["status"].mask(rows & (quotes["status"] == OK), reason))
 
 
+def _are_names(issuers: Any) -> bool:
+    """Brokers head a column of "Treasury 4.25% 2027" with Issuer."""
+    return bool(np.isfinite(each_distinct(issuers, names.coupon_in, float)).mean() > 0.5)
+
+
+def _why_not_nominal(table: Table, columns: dict[str, Any], texts: Any, ids: Any) -> Any:
+    """Look at each row's type, name and heading, its yes-or-no columns and its identifier."""
+    reason, *others = (each_distinct(text, names.why_not_nominal) for text in texts)
+    for other in others:
+        reason = np.where(reason == "", other, reason)
+    marked = [(why, _says_yes(table, flag)) for flag, why in _FLAGS.items() if flag in table]
+    marked.append(("index-linked", each_distinct(ids, names.has_linker_isin, bool)))
+    if "call_date" in columns:
+        marked.append(("callable", ~np.isnat(columns.pop("call_date"))))
+    for why, rows in marked:
+        reason[rows & (reason == "")] = why
+    return reason
+
+
+def _says_yes(table: Table, column: str) -> Any:
+    return each_distinct(table.text(column), lambda text: text.lower() in _YES, bool)
+
+
 def _categories(text: Any, length: int) -> pd.Series:
     codes, distinct = (np.zeros(length, int), [""]) if text is None else pd.factorize(text)
     return pd.Series(pd.Categorical.from_codes(codes, distinct))
@@ -70,7 +94,7 @@ def _parsed(table: Table, column: str) -> Any:
     if column in _NUMBER_COLUMNS:
         return table.numbers(column)
     if column == "green":
-        return each_distinct(table.text(column), lambda text: text.lower() in _YES, bool)
+        return _says_yes(table, column)
     if column == "id":
         return each_distinct(table.cells[column], _identifier)
     if column == "term_years":
@@ -81,7 +105,7 @@ def _parsed(table: Table, column: str) -> Any:
 
 def _identifier(cell: Any) -> str:
     text = "" if is_missing(cell) else as_text(cell)
-    code = text.upper()
+    code = re.sub(r" (?:GOVT|CORP|ISIN|CUSIP)$|[ -]", "", text.upper())
     return code if names.ISIN.fullmatch(code) or names.TREASURY_CUSIP.fullmatch(code) else text
 
 

@@ -36,6 +36,7 @@ def _name_columns(sheet: Sheet) -> Sheet | None:
 
 def _is_fedinvest(sheet: Sheet) -> bool:
     prices = sheet.has("Buy", "Sell") or sheet.has("Buy Price", "Sell Price")
+    prices = prices or sheet.has("Bid", "Offer", "EOD Price")
     return prices and sheet.has("CUSIP", "Security Type", "Rate")
 
 

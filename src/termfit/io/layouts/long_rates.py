@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key, tenor_in
+from termfit.io.cells.numbers import parse_number
 from termfit.io.cells.text import each_distinct
 from termfit.io.files.sheet import Sheet
 from termfit.io.hints import INSTRUMENTS
 from termfit.io.layouts.layout import Layout
-from termfit.io.layouts.rate_table import instrument_of, rate_frame, rates_in_percent
+from termfit.io.layouts.rate_table import check_years, instrument_of, rate_frame, rates_in_percent
 from termfit.io.table import Table
 
 _RATES = ("rate_pct", "zero", "par", "swap")
@@ -57,13 +58,13 @@ def _read(table: Table) -> pd.DataFrame:
         table.fault(columns["instrument"] == "", "the instrument is missing; fill it in")
     else:
         columns["instrument"] = instrument_of(table) if rate in ("rate_pct", None) else rate
-    if rate:
-        columns["rate_pct"] = rates_in_percent(table, [rate])[:, 0]
-    if "price" in table:
-        columns["price"] = table.numbers("price")
+    columns |= _quotes(table, rate, columns["instrument"])
     unquoted = np.isnan(columns.get("rate_pct", np.nan)) & np.isnan(columns.get("price", np.nan))
     table.fault(np.broadcast_to(unquoted, len(table)), "it has no rate or price; fill one in")
     columns |= {name: _times(table, name) for name in ("start", "end") if name in table}
+    cash = np.isin(columns["instrument"], ("deposit", "fra"))
+    bare = each_distinct(columns["end"], parse_number, float) > 2
+    table.fault(cash & bare, "a bare number is years, too long for this; write it like 3M or 90D")
     untimed = (columns["end"] == "") & (table.text("start") == "")
     table.fault(untimed, "the end is missing; give a date or a tenor such as 3M")
     indexes = " ".join(set(columns["index"])).lower()
@@ -78,6 +79,23 @@ def _read(table: Table) -> pd.DataFrame:
     return rate_frame(table, columns | {n: table.as_found(n) for n in table.cells if n in extras})
 
 
+def _quotes(table: Table, rate: str | None, instruments: Any) -> dict[str, Any]:
+    """A screen's Mid, or its Bid and Ask, is a future's price and any other instrument's rate."""
+    sides = ["price"] if "price" in table else ["bid", "ask"]
+    quoted = all(side in table for side in sides)
+    quotes = {"price": np.mean([table.numbers(side) for side in sides], axis=0)} if quoted else {}
+    future = np.broadcast_to(instruments == "future", len(table))
+    if rate:
+        quotes["rate_pct"] = rates_in_percent(table, [rate])[:, 0]
+    elif quoted and header_key(table.headers[sides[0]]) != "price" and not future.all():
+        # A zero's quote may well be a price, and a futures price would hide rates in decimals.
+        rows = ~future & (instruments != "zero")
+        rates = rates_in_percent(table, sides, rows).mean(axis=1)
+        quotes["rate_pct"] = np.where(rows, rates, np.nan)
+        quotes["price"] = np.where(rows, np.nan, quotes["price"])
+    return quotes
+
+
 def _times(table: Table, column: str) -> Any:
     """Write dates as ISO, tenors as 3M and years with a point. Other text, such as T+2, stays."""
     days, years = table.dates(column, required=False), table.numbers(column, required=False)
@@ -85,7 +103,12 @@ def _times(table: Table, column: str) -> Any:
     # M4 is a future's June contract, not four months.
     future = each_distinct(table.text("instrument"), _instrument) == "future"
     text = np.where(future, table.text(column), text)
-    text = np.where(np.isnan(years), text, np.char.mod("%.10g", years).astype(object))
+    header = header_key(table.headers[column])
+    months = header.endswith(("months", "monate"))
+    if not months and not header.endswith(("years", "jahre")):
+        check_years(table, np.where(np.isnat(days), years, np.nan))
+    written = np.char.mod("%.10gM" if months else "%.10g", years).astype(object)
+    text = np.where(np.isnan(years), text, written)
     return np.where(np.isnat(days), text, days.astype(str).astype(object))
 
 

@@ -61,11 +61,12 @@ def instrument_of(table: Table) -> str:
     return kind
 
 
-def rates_in_percent(table: Table, columns: list[str]) -> Floats:
-    """Return a column of rates for each of `columns`, or stop if their unit is in doubt."""
+def rates_in_percent(table: Table, columns: list[str], rows: Any = True) -> Floats:
+    """Return the rates in `rows` of each of `columns`, or stop if their unit is in doubt."""
     rates = np.column_stack([table.numbers(column) for column in columns])
     stated = [bool(re.search("%|pct|percent|prozent", table.headers[c].lower())) for c in columns]
     bare = ~np.column_stack([table.has_percent_sign(c) for c in columns]) & ~np.array(stated)
+    bare &= np.reshape(rows, (-1, 1))
     sizes = np.abs(rates[bare & np.isfinite(rates) & (rates != 0)])
     unit = table.hints.rate_unit or ("percent" if "percent" in table.title.lower() else None)
     if unit is None and len(sizes) and sizes.max() < _DOUBTFUL_RATE:
@@ -77,6 +78,16 @@ def rates_in_percent(table: Table, columns: list[str]) -> Floats:
         table.notes.append("The rates are taken as decimals: 0.0125 is 1.25%.")
         return np.where(bare, (100 * rates).round(12), rates)
     return rates
+
+
+def check_years(table: Table, years: Floats) -> None:
+    """Stop on bare tenors such as 3, 6, 12 and 120, which no curve has in years."""
+    years = years[np.isfinite(years)]
+    if years.max(initial=0) > 60 and not (years % 1).any() and not (years[years > 24] % 6).any():
+        raise InputError(
+            f"{table.source}: tenors up to {years.max():g} look like months or days, not years. "
+            "Write their unit, as in 90D, 6M or 30Y."
+        )
 
 
 def rate_frame(table: Table, columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from termfit.io.cells.dates import looks_like_date
 from termfit.io.cells.headers import COMMON_HEADERS, header_key, tenor_in
 from termfit.io.cells.numbers import parse_number
 from termfit.io.layouts.layout import Layout
-from termfit.io.layouts.rate_table import described_as, instrument_of, unstack_rates
+from termfit.io.layouts.rate_table import check_years, described_as, instrument_of, unstack_rates
 from termfit.io.table import Table
 
 # The Bank of England heads its column of dates with the unit of the tenors beside it.
@@ -64,6 +64,8 @@ def _series(label: str) -> tuple[str, str] | None:
 
 def _read(table: Table) -> pd.DataFrame:
     series = series_in(table.sheets[0].labels)
+    if not table.sheets[0].has("years"):
+        check_years(table, np.array([parse_number(end) for _, end in series.values()]))
     kinds = {instrument for instrument, _ in series.values()}
     if {"zero", "par"} <= kinds:
         kept = table.hints.instrument or "zero"
