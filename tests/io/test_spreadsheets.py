@@ -89,3 +89,9 @@ def test_a_rate_table_in_its_owners_words():
     assert curve.discount(10) == pytest.approx(1.02**-10, rel=1e-4)
     screen = read("Type,Tenor,Bid,Ask,Convexity (bp)\nfuture,JUN21,98,99,1\nswap,5Y,2,3,", "eur")
     assert [screen["price"][0], screen["convexity_bp"][0], screen["rate_pct"][1]] == [98.5, 1, 2.5]
+
+
+def test_how_often_par_rates_pay_is_not_assumed_silently():
+    with pytest.warns(tf.TermfitWarning, match="frequency"):
+        rates = read("tenor,par,frequency\n1,3,1\n10,4,1", None)
+    assert "twice a year" in " ".join(rates.attrs["notes"])

@@ -96,7 +96,7 @@ def check_notation(table: QuoteTable, given: dict[str, Floats]) -> None:
     prices = first_known(given["clean_price"], given["bid"])[table.live]
     if may_be_in_32nds(prices):
         whole, digits = np.divmod(np.round(1000 * prices[np.isfinite(prices)]), 1000)
-        # Eight decimal prices, well apart, all end under .32 once in 50,000 times.
+        # Eight decimal prices, well apart, all end under .32 about once in 10,000 times.
         if min(len(set(whole)), len(set(digits))) >= 8:
             warn(
                 f"{table.source()}: no price has over 31 after its point. They are read as "

@@ -14,7 +14,7 @@ from termfit.cashflows.quotes import price_quotes
 from termfit.cashflows.rate_table import is_rate_table
 from termfit.conventions.dates import DateLike, as_date
 from termfit.conventions.markets import Market
-from termfit.errors import InputError, check_choice, listing
+from termfit.errors import InputError, check_choice, listing, warn
 from termfit.io.cells.text import each_distinct
 from termfit.io.files.opening import Readable, several
 from termfit.io.hints import Hints, option
@@ -202,6 +202,10 @@ def _checked_rates(
         notes.append(f"It has rates of {listing(named)}; for one curve give {option('index')}.")
     if "zero" in rates["instrument"].unique() and "compounding" not in rates:
         notes.append("Zero rates are taken as continuous; a compounding column can say otherwise.")
+    if "par" in rates["instrument"].unique() and "market" not in rates:
+        notes.append(f"Par rates are taken as paid twice a year; if not, give {option('market')}.")
+    if "frequency" in rates:
+        warn("The frequency column is not used: the market sets how often a rate is paid.")
     quote = [name for name in ("date", "instrument", "index", "start", "end") if name in rates]
     repeats = np.asarray(rates.duplicated([*quote, "rate_pct", "price"]))
     account.leave_out(repeats, "repeats an earlier row")
