@@ -82,6 +82,7 @@ def test_taking_rows_keeps_their_prices_on_a_curve():
         ([365, 730, 1825], [0.01, 0.02, 0.03], "looks like days"),
         ([1, 2, 5], [0.39, 1.25, 1.66], "looks like percent"),
         ([0.0039, 0.0061, 0.0166], [1, 2, 5], "swapped"),
+        ([0.39, 0.61, 1.66, 3.32], [0.01, 0.02, 0.05, 0.25], "swapped"),
         ([0, 1], [0.01, 0.02], "not after settlement"),
         ([1, 2], [0.01, np.nan], "position 1"),
         ([1, 2], [0.01], "one each"),

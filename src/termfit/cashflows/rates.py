@@ -51,7 +51,7 @@ def checked_rates(times: Any, rates: Any) -> tuple[Floats, Floats]:
     looks_like_tenors = _are_tenors(values) or _are_tenors(100 * values)
     if looks_like_tenors and not _are_whole_months(years):
         swapped = "The rates look like maturities and the maturities like rates"
-        if values.max() >= 1 or years.max() < 0.25:
+        if values.max() >= 0.2 or years.max() < 0.25:
             raise InputError(f"{swapped}. Are the two swapped? Give times first, then rates.")
         warn(f"{swapped}. Check that the two are not swapped.")
     largest = np.abs(values).max(initial=0)
