@@ -69,7 +69,7 @@ def _verify(path: Path) -> None:
     from termfit.reports.publication.config import Config
     from termfit.reports.publication.manifest import verify_release
 
-    folder = path if path.is_dir() else Config.of(path).out
+    folder = Config.of(path).out if path.is_file() or path.suffix == ".toml" else path
     if problems := verify_release(folder):
         note("\n  ".join([f"{folder} does not match its manifest:", *problems]))
         raise typer.Exit(FAILED_VERIFICATION)

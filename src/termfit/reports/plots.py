@@ -197,7 +197,7 @@ def _name_points(ax: Axes, bonds: pd.DataFrame) -> None:
         while any(abs(x - u) < 0.3 * (right - left) and abs(at - v) < line for u, v in placed):
             at += np.copysign(line / 4, y)
         placed.append((x, at))
-        side = -1 if x > left + 0.7 * (right - left) else 1
+        side = -1 if x > (left + right) / 2 else 1
         ax.annotate(
             literal(str(name)[:32]),
             (x, y),

@@ -13,7 +13,7 @@ import pytest
 import termfit as tf
 from termfit.reports.publication.folder import ReleaseFolder
 
-OLD = {"a.csv": b"old", "revisions/001/b.csv": b"older"}
+OLD = {"a.csv": b"old", "b.csv": b"older"}
 NEW = {"a.csv": b"new", "c.csv": b"more"}
 STEPS = ((os, "fsync"), (Path, "rename"), (shutil, "rmtree"))
 
@@ -29,14 +29,14 @@ def fatal(call):
 os.fsync, Path.rename, shutil.rmtree = map(fatal, (os.fsync, Path.rename, shutil.rmtree))
 folder = ReleaseFolder(Path(sys.argv[1]))
 with folder.opened():
-    folder.replace({NEW!r})
+    folder.replace({list(OLD)!r}, {NEW!r})
 """
 
 
 def test_a_kill_at_any_step_leaves_one_whole_release(desk):
     folder, outcomes = ReleaseFolder(desk.out), []
     for step in itertools.count():
-        folder.replace(OLD)
+        folder.replace(NEW | OLD, OLD)
         run = subprocess.run([sys.executable, "-c", KILLED, desk.out, str(step)], check=False)
         if run.returncode == 0:
             break
@@ -88,6 +88,17 @@ def test_a_second_run_is_refused_until_the_first_is_gone(desk):
         assert not desk.out.exists()
         first.kill()
     assert tf.verify_release(desk.publish().folder) == []
+
+
+def test_what_a_user_keeps_in_a_release_is_carried_over(desk):
+    desk.arrive(0)
+    desk.publish()
+    (desk.out / "mine" / "empty").mkdir(parents=True)
+    (desk.out / "mine" / "curves.csv").write_text("mine")
+    desk.arrive(1)
+    desk.publish()
+    assert desk.files()["mine/curves.csv"] == b"mine"
+    assert (desk.out / "mine" / "empty").is_dir()
 
 
 def test_a_folder_in_other_use_is_left_alone(desk):

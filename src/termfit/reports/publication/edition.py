@@ -58,22 +58,20 @@ class Edition:
 
     def write(self, config: Config, sections: dict[str, Any], revision: list[str]) -> None:
         """Replace the folder. With the reasons for a `revision`, the old files are kept in it."""
-        ours = {MANIFEST, *self.last["outputs"]}
-        old = {name: path for name, path in self._files.items() if name in ours}
-        kept = {name: path for name, path in old.items() if name.startswith(_REVISIONS)}
-        revisions = dict(self.last["revisions"])
+        ours = self._files.keys() & {MANIFEST, *self.last["outputs"]}
+        kept = {name: self._files[name] for name in ours if name.startswith(_REVISIONS)}
+        old, revisions = ours - kept.keys(), dict(self.last["revisions"])
+        new: dict[str, bytes | Path] = {**self._render(config)}
         if revision:
             place = f"{_REVISIONS}{len(revisions) + 1:03d}"
-            kept |= {f"{place}/{name}": path for name, path in old.items() if name not in kept}
+            new |= {f"{place}/{name}": self._files[name] for name in old}
             now = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
             revisions[place] = {"replaced_at": now, "changes": revision}
-        files: dict[str, bytes | Path] = {**self._render(config), **kept}
-        outputs = {name: sha256(files[name]) for name in sorted(files)}
-        manifest = manifest_bytes({**sections, "revisions": revisions, "outputs": outputs})
-        users = {name: path for name, path in self._files.items() if name not in ours}
-        if clashes := users.keys() & files.keys():
+        if clashes := (self._files.keys() - ours) & new.keys():
             raise InputError(f"Move {listing(sorted(clashes))} out of {self._folder.path} first.")
-        self._folder.replace({**users, **files, MANIFEST: manifest})
+        outputs = {name: sha256(content) for name, content in sorted((kept | new).items())}
+        new[MANIFEST] = manifest_bytes({**sections, "revisions": revisions, "outputs": outputs})
+        self._folder.replace(old, new)
 
     def _read(self) -> None:
         self.last = read_manifest(self._folder.path)

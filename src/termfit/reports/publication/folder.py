@@ -6,7 +6,7 @@ that is killed between the two leaves no release in view, and the next run puts 
 
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -42,13 +42,20 @@ class ReleaseFolder:
         found = sorted(file for file in self.path.rglob("*") if file.is_file())
         return {file.relative_to(self.path).as_posix(): file for file in found}
 
-    def replace(self, files: Mapping[str, bytes | Path]) -> None:
-        """Make these the folder's files, each given by its content or by a file to copy."""
+    def replace(self, old: Collection[str], new: Mapping[str, bytes | Path]) -> None:
+        """Swap the top-level files `old` for `new` contents or copies. All else is carried over."""
+
+        def dropped(folder: str, names: list[str]) -> Collection[str]:
+            return old if Path(folder) == self.path else ()
+
         try:
-            for name, content in files.items():
+            if self.path.exists():
+                shutil.copytree(
+                    self.path, self._next, symlinks=True, ignore=dropped, copy_function=_copy
+                )
+            for name, content in new.items():
                 _write(self._next / name, content)
             if self.path.exists():
-                shutil.copymode(self.path, self._next)
                 self.path.rename(self._last)
             self._next.rename(self.path)
         except OSError as error:
@@ -70,6 +77,10 @@ class ReleaseFolder:
             f"Cannot write the release {self.path}: {error.strerror or error}. The last release is "
             "kept. Check the free space and the permissions, and close any file that is open in it."
         )
+
+
+def _copy(source: str, target: str) -> None:
+    _write(Path(target), Path(source))
 
 
 def _write(path: Path, content: bytes | Path) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from termfit.cashflows.daily import QuoteDays
@@ -62,9 +61,8 @@ class Inputs:
             raise InputError(f"There are no prices on {only} in {listing(self._paths)}.")
 
     def matrix(self, date: dt.date) -> CashflowMatrix:
-        """Build a date's matrix, in an order that does not depend on the files'."""
-        matrix = CashflowMatrix.from_rows(**self._days.on(date))
-        return matrix.take(np.lexsort((np.array(matrix.ids), matrix.maturities)))
+        """Build the matrix of one of `dates`."""
+        return CashflowMatrix.from_rows(**self._days.on(date))
 
     def behind(self, date: dt.date) -> dict[str, str]:
         """Return the hash of each file with prices on a date."""
@@ -83,6 +81,8 @@ class Inputs:
         wanted = [date for date in map(dt.date.fromisoformat, days) if self._config.wants(date)]
         rows = self.quotes[self.quotes["date"].isin(pd.to_datetime(wanted))]
         if len(rows):
+            # The order of a file's rows would change the last bits of a fit.
+            rows = rows.sort_values(["date", "maturity", "id"], ignore_index=True)
             self._days = QuoteDays(rows, self._config.market, self._config.selection())
             self.dates = self._days.dates
 
