@@ -17,6 +17,7 @@ from termfit.instruments.payments import FIXED, OVERNIGHT, TERM
 
 # More than this is a volatility in percent or basis points.
 _MOST_VOLATILITY = {"black": 5.0, "normal": 0.1}
+_NO_DEVIATION = 1e-18
 
 
 class _Strip(NamedTuple):
@@ -32,7 +33,7 @@ class _Strip(NamedTuple):
         from scipy.special import ndtr
 
         deviations = volatility * np.sqrt(self.years)
-        live, side = deviations > 0, self.side
+        live, side = deviations > _NO_DEVIATION, self.side
         payoffs = np.maximum(side * (self.forwards - self.strike), 0)
         forwards, deviations = self.forwards[live], deviations[live]
         if model == "normal":

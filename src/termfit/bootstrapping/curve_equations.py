@@ -110,10 +110,10 @@ class CurveEquations:
             nodes[rows] = self._solved_rows(nodes, rows)
         return nodes
 
-    def solved_near(self, start: Floats) -> Floats:
-        """Solve from another day's solution, or afresh if that does not fit or fails."""
+    def solved_near(self, start: Floats, jacobian: Floats) -> Floats:
+        """Solve from another day's solution and Jacobian, or afresh if those do not fit or fail."""
         if len(start) == len(self.steps):
-            nodes, misses = _newton(self.errors, start, self.steps)
+            nodes, misses = solve(self.errors, start, self.steps, newton_step(jacobian), TOLERANCE)
             if np.abs(misses).max() <= TOLERANCE:
                 return nodes
         return self.solved(together=False)

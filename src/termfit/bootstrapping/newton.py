@@ -19,19 +19,22 @@ Errors = Callable[[Floats], Floats]
 Step = Callable[[Floats, Floats], Floats]
 
 
-def solve(errors: Errors, start: Floats, steps: Floats, step: Step) -> tuple[Floats, Floats]:
+def solve(
+    errors: Errors, start: Floats, steps: Floats, step: Step, enough: float = _ROUNDING
+) -> tuple[Floats, Floats]:
     """Return the best point found and its errors; the caller holds those to `TOLERANCE`.
 
     `errors` maps columns of unknowns to columns of errors, NaN where there is no curve. `step`
     gives a cheap move from a point and its errors. It is repeated until it stalls. Newton's step
     then takes its place, from differences over `steps`, and is renewed whenever it stalls too.
+    By default errors are driven down to rounding; a caller in a hurry may say what is `enough`.
     """
     with np.errstate(all="ignore"):
         point, error = start, errors(start[:, None])[:, 0]
         size, stalled = np.linalg.norm(error), False
         for _ in range(_MOST_STEPS):
             largest = np.abs(error).max()
-            if not largest > (TOLERANCE / 10 if stalled else _ROUNDING):
+            if not largest > (TOLERANCE / 10 if stalled else enough):
                 break
             if stalled:
                 step = newton_step(derivatives(errors, point, steps))

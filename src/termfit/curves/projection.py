@@ -5,7 +5,7 @@ Arrays have a column per set of curves, so that one call serves every bump of a 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,8 +33,7 @@ class Discounts:
 
     def interest(self, times: Floats, starts: Ints, ends: Ints, accruals: Floats) -> Floats:
         """Return what 1 grows by over each period (Fries and Plum, section 6.2)."""
-        logs = self.logs(times)
-        return np.asarray(np.expm1(logs.take(starts, axis=0) - logs.take(ends, axis=0)))
+        return _growth(self.logs(times), starts, ends)
 
 
 @dataclass(frozen=True)
@@ -67,21 +66,18 @@ class Projection:
         used[offsets] = True
         self.times = np.flatnonzero(used) / 365
         self.starts, self.ends = (np.cumsum(used) - 1)[offsets].reshape(2, -1)
-        self._periods: dict[str, tuple[Ints, Ints, Ints, Floats]] = {}
+        self._periods: dict[str, _Periods] = {}
         left = np.flatnonzero(known.exposed)
         while len(left):
             name = payments.indices[left[0]]
             same = payments.indices[left] == name
             own, left = left[same], left[~same]
-            self._periods[str(name)] = own, self.starts[own], self.ends[own], payments.accruals[own]
+            columns = self.starts, self.ends, payments.accruals, known.earned, known.exposed
+            self._periods[str(name)] = _Periods(own, *(column[own] for column in columns))
 
-    def units(self, rates: Rates, columns: int = 1) -> Floats:
+    def units(self, rates: Rates) -> Floats:
         """Return what each payment's unit is expected to come to."""
-        units = np.repeat(self.known.earned[:, None], columns, axis=1)
-        for name, (own, starts, ends, accruals) in self._periods.items():
-            interest = rates.of(name).interest(self.times, starts, ends, accruals)
-            units[own] = self.known.earned[own, None] + self.known.exposed[own, None] * interest
-        return units
+        return self._units(rates, rates.discounts.logs(self.times))
 
     def discounts(self, rates: Rates) -> Floats:
         """Return the discount factor of each payment."""
@@ -89,6 +85,36 @@ class Projection:
 
     def values(self, rates: Rates) -> Floats:
         """Return the present value of each payment's unit."""
-        values = self.discounts(rates)
-        values *= self.units(rates, values.shape[1])
+        logs = rates.discounts.logs(self.times)
+        values = self._units(rates, logs)
+        values *= np.exp(logs).take(self.ends, axis=0)
         return values
+
+    def _units(self, rates: Rates, discount_logs: Floats) -> Floats:
+        units = self.known.earned[:, None].repeat(discount_logs.shape[1], axis=1)
+        for name, (own, starts, ends, accruals, earned, exposed) in self._periods.items():
+            if (curve := rates.of(name)) is rates.discounts:
+                interest = _growth(discount_logs, starts, ends)
+            else:
+                interest = curve.interest(self.times, starts, ends, accruals)
+            interest *= exposed[:, None]
+            interest += earned[:, None]
+            units[own] = interest
+        return units
+
+
+class _Periods(NamedTuple):
+    """The payments that one index's curve still moves."""
+
+    places: Ints
+    starts: Ints
+    ends: Ints
+    accruals: Floats
+    earned: Floats
+    exposed: Floats
+
+
+def _growth(logs: Floats, starts: Ints, ends: Ints) -> Floats:
+    growth = logs.take(starts, axis=0)
+    growth -= logs.take(ends, axis=0)
+    return np.asarray(np.expm1(growth, out=growth))

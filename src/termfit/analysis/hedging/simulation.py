@@ -67,19 +67,19 @@ class Simulation:
         )
         balances, growths = np.zeros((count, strategies)), np.ones((count, 1))
         selling = np.array(self.strategies) == "rebalancing"
-        nodes = np.empty(0)
+        nodes = jacobian = np.empty(0)
         for day, today in enumerate(self.days):
             windows = slice(*self.firsts.searchsorted([day - self.length + 1, day + 1]))
             which, ages = np.arange(count)[windows], day - self.firsts[windows]
             if not len(which):
                 continue
             equations = CurveEquations(quotes.between(today, today), self.schemes)
-            nodes = equations.solved_near(nodes)
+            nodes = equations.solved_near(nodes, jacobian)
             rates = equations.rates(nodes[:, None])
             if ages[-1] == 0:
                 self._deal(books, places[len(quotes.payments) :], which[-1], today, rates)
 
-            values, weights = _values_and_weights(equations, nodes, rates, books, windows)
+            values, weights, jacobian = _values_and_weights(equations, nodes, rates, books, windows)
             trading = (ages % self.every == 0)[:, None]
             sale = trading & selling
             books.holdings[:, which[sale.any(axis=1)][:, None], 1 + np.flatnonzero(selling)] = 0
@@ -126,10 +126,10 @@ class Simulation:
 
 def _values_and_weights(
     equations: CurveEquations, nodes: Floats, rates: Rates, books: Books, windows: slice
-) -> tuple[Floats, Floats]:
-    """Return each book's value, and the notionals of the day's swaps that have the same risk.
+) -> tuple[Floats, Floats, Floats]:
+    """Return each book's value, the notionals of the day's swaps with its risk, and their Jacobian.
 
-    These are the paper's weights in the limit of a small bump, from one Jacobian and no rebuild.
+    The notionals are the paper's weights in the limit of a small bump, with no curve rebuilt.
     """
     projection, holdings = books.open(equations.today, windows)
 
@@ -140,4 +140,5 @@ def _values_and_weights(
     by_node, count = derivatives(swaps_and_books, nodes, equations.steps), len(nodes)
     weights = np.asarray(np.linalg.solve(by_node[:count].T, by_node[count:].T), dtype=float)
     shape = windows.stop - windows.start, -1
-    return (holdings @ projection.values(rates)).reshape(shape), weights.reshape(count, *shape)
+    values = holdings @ projection.values(rates)
+    return values.reshape(shape), weights.reshape(count, *shape), by_node[:count]
