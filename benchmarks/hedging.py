@@ -6,6 +6,7 @@ Name ``speed`` or ``findings`` to run one part.
 import sys
 import warnings
 from functools import cache
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ import termfit as tf
 from benchmarks.bootstrapping import least_seconds
 from benchmarks.common import market_data, print_table
 from termfit.cashflows.swap_quotes import SwapQuotes
+from termfit.curves.interpolation.term_rates import as_forward_scheme
 from termfit.curves.projection import Projection
 
 PEERS = {
@@ -25,7 +27,6 @@ PEERS = {
 }
 # The paper's tenors, in months, as far as the Bank of England's curves reach.
 OIS_MONTHS, SWAP_MONTHS = [3, 6, 12, 18, 24, 36, 48, 60], [3, 6, 9, 12, 24, 36, 48, 60]
-CUBICS = ("natural-cubic", "akima", "harmonic")
 BUMP = 1e-6
 
 
@@ -213,23 +214,17 @@ def speed():
 
 def report(title, study):
     """Print the mean absolute error by interpolant and quantity, with the largest daily move."""
-    scheme_of = {str(tf.Scheme(i, q)): f"{i}/{q}" for i, q in _DISCOUNT_PAIRS}
     ranking = study.ranking
-    parts = ranking["method"].replace(scheme_of).str.split("/", expand=True)
+    schemes = ranking["method"].map(as_forward_scheme)
+    parts = (schemes.map(attrgetter(name)) for name in ("interpolant", "quantity"))
     cells = ranking["l1_bp"].map("{:.2f}".format) + ranking["jump_bp"].map(" ({:.1f})".format)
-    table = cells.set_axis([ranking["strategy"], parts[0], parts[1]]).unstack().fillna("")
+    table = cells.set_axis([ranking["strategy"], *parts]).unstack().fillna("")
     windows = study.windows["start"].nunique()
     print_table(
         f"{title}, {windows} windows: mean absolute error (largest daily move), bp",
         ["Hedge", "Interpolant", *table.columns],
         table.reset_index().to_numpy().tolist(),
     )
-
-
-_DISCOUNT_PAIRS = [
-    ("constant", "zero"),
-    *((i, q) for i in ("linear", *CUBICS) for q in ("discount", "log-discount", "zero")),
-]
 
 
 def findings():

@@ -70,6 +70,12 @@ def test_key_rates_are_those_of_moving_the_zero_rates(quotes):
     assert found.value == pytest.approx(curves.value(BOOK, FIXINGS))
 
 
+def test_a_trade_that_has_ended_has_no_value_and_no_risk(quotes):
+    ended = tf.Trade.swap("EURIBOR3M", "1Y", 0.03, date="2022-01-03")
+    found = tf.risk(ended, tf.bootstrap_curves(quotes))
+    assert (found.value, found.dv01, found.quotes["dv01"].abs().max()) == (0, 0, 0)
+
+
 def test_a_zero_coupon_bonds_duration_is_its_term_shared_between_two_keys():
     bond = tf.CashflowMatrix.from_zero_rates([4], [0.03])
     found = tf.risk(bond, tf.SvenssonCurve((0.03, 0.01, 0.01, 0), (2, 9)), key_tenors=[2, 5, 10])

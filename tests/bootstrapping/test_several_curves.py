@@ -148,6 +148,7 @@ def test_with_no_index_it_is_the_one_curve_bootstrap():
     [
         ("€STR", "ESTR", "eur", 0),
         ("Eonia", "EONIA", "eur", 0),
+        ("Term SOFR 3M", "TERMSOFR3M", "usd", 3),
         ("SONIA", "SONIA", "gbp", 0),
         ("sofr", "SOFR", "usd", 0),
         ("Euribor 12M", "EURIBOR12M", "eur", 12),
@@ -197,6 +198,18 @@ def test_settings_resolve_what_is_ambiguous():
     assert curves.discount is curves.forwards["EURIBOR6M"]
     assert curves.quotes["rate_pct"].tolist() == pytest.approx([3.3, 3])
     assert curves.exclusions["id"].tolist() == ["swap 1Y"]
+
+
+@pytest.mark.parametrize(
+    "rates", [(1.97, 2.15, 2.1, 2.01, 2.04, 2.17), (1.94, 2.05, 1.97, 1.86, 1.92, 1.98)]
+)
+def test_quotes_on_which_newtons_method_sticks_at_a_kink_are_repriced(rates):
+    ends = ["3M", "1Y", "2Y", "3Y", "4Y", "5Y"]
+    rows = (f"swap,EURIBOR3M,{end},{rate}" for end, rate in zip(ends, rates, strict=True))
+    quotes = table(" ".join(["ois,ESTR,5Y,2", *rows]))
+    curves = tf.bootstrap_curves(quotes, date=DATE, method="akima/term-forward")
+    repriced = [100 * curves.par_rate(swap("EURIBOR3M", end)) for end in ends]
+    assert repriced == pytest.approx(rates, abs=1e-9)
 
 
 def test_quotes_that_no_curve_prices_are_named():

@@ -1,6 +1,7 @@
 """One day's par swaps as equations in the nodes of several curves."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from termfit.errors import FitError, InputError, listing
 from termfit.instruments.payments import FIXED
 
 _RATE_STEP = 1e-7
+_WALKS, _STEPS_A_WALK, _DAMPING = 8, 25, 0.5
 # Legs on different schedules may end this far apart and still be said to reach each other.
 _GRACE = np.timedelta64(10, "D")
 
@@ -34,6 +36,12 @@ class Schemes:
         forward = as_forward_scheme(method)
         following = forward if isinstance(forward, Scheme) else forward.for_discounting
         return cls(following if discount_method is None else as_scheme(discount_method), forward)
+
+    @property
+    def straight(self) -> "Schemes":
+        """Straight lines through the same unknowns."""
+        on_rates, logs = isinstance(self.forward, TermScheme), SCHEMES["log-linear"]
+        return Schemes(logs, TermScheme("linear", "term-forward") if on_rates else logs)
 
     def check_suit(self, quotes: SwapQuotes) -> None:
         """Refuse a scheme on term rates where no curve would use it."""
@@ -56,6 +64,7 @@ class CurveEquations:
 
     def __init__(self, quotes: SwapQuotes, schemes: Schemes) -> None:
         self.quotes, self.today, self.months = quotes, quotes.dates[0], term_months(quotes)
+        self._given = schemes
         self.schemes = [schemes.forward if months else schemes.discount for months in self.months]
         bounds = quotes.curves.searchsorted(np.arange(len(quotes.names) + 1)).tolist()
         self.blocks = list(map(slice, bounds, bounds[1:]))
@@ -119,26 +128,36 @@ class CurveEquations:
         return self.solved(together=False)
 
     def _solved_rows(self, nodes: Floats, rows: Ints) -> Floats:
-        def errors(columns: Floats) -> Floats:
-            whole = np.repeat(nodes[:, None], columns.shape[1], axis=1)
-            whole[rows] = columns
-            return self.errors(whole)[rows]
-
-        found, misses = _newton(errors, nodes[rows], self.steps[rows])
-        stablest = SCHEMES["log-linear"]
-        schemes = {*map(str, self.schemes)} - {str(stablest)}
-        if not np.abs(misses).max() <= TOLERANCE and schemes:
-            stable = CurveEquations(self.quotes, Schemes(stablest, stablest)).solved(together=False)
-            start = np.where(self.on_rates, nodes, stable)[rows]
-            found, misses = _newton(errors, start, self.steps[rows])
+        errors, steps = partial(self._errors_of, nodes, rows), self.steps[rows]
+        found, misses = _newton(errors, nodes[rows], steps)
+        schemes = dict.fromkeys(str(self.schemes[place]) for place in self.quotes.curves[rows])
+        if not np.abs(misses).max() <= TOLERANCE:
+            # Newton's method can stick at a kink. The steps of straight lines walk past it.
+            straight = CurveEquations(self.quotes, self._given.straight)
+            plain = partial(straight._errors_of, nodes, rows)
+            point, _ = _newton(plain, nodes[rows], steps)
+            with np.errstate(all="ignore"):
+                step = newton_step(derivatives(plain, point, steps))
+                for _ in range(_WALKS):
+                    for _ in range(_STEPS_A_WALK):
+                        point = point + _DAMPING * step(point, errors(point[:, None])[:, 0])
+                    found, misses = _newton(errors, point, steps)
+                    if np.abs(misses).max() <= TOLERANCE:
+                        break
         if np.abs(misses).max() <= TOLERANCE:
             return found
         worst = [row for row in np.argsort(-np.abs(misses)) if not abs(misses[row]) <= TOLERANCE]
-        remedy = "log-linear prices them all; use that" if schemes else "Check those quotes"
+        other = "" if set(schemes) == {"log-linear"} else ", or try log-linear"
         raise FitError(
-            f"On {self.today} the {listing(sorted(schemes)) or stablest} bootstrap does not "
-            f"converge: it misprices {listing(self.quotes.ids[rows][worst])}. {remedy}."
+            f"On {self.today} the {listing(schemes)} bootstrap does not converge: it misprices "
+            f"{listing(self.quotes.ids[rows][worst])}. Check those quotes{other}."
         )
+
+    def _errors_of(self, nodes: Floats, rows: Ints, columns: Floats) -> Floats:
+        """Return the errors of some quotes as their own unknowns vary."""
+        whole = np.repeat(nodes[:, None], columns.shape[1], axis=1)
+        whole[rows] = columns
+        return self.errors(whole)[rows]
 
     def _sequence(self) -> list[Ints]:
         """Take in turn each curve that needs only earlier ones, and what is left together."""

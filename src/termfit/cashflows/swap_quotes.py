@@ -96,7 +96,7 @@ def _check_indices(rows: RateRows) -> None:
     paired = (first != "") & (second != "") & (first != second) & (np.char.find(second, "/") < 0)
     term = np.isin(first, [name for name in set(first) if stated_months(name)])
     faults = {
-        "zero and par rates make one curve, and cannot be traded; give deposits and swaps": (
+        "a zero or par rate is no trade; give swaps, or for one curve choose its --index": (
             np.isin(rows.kinds, CURVE_POINT_KINDS)
         ),
         "a basis swap needs two indices; write them like EURIBOR3M/EURIBOR6M, the one with the "

@@ -29,7 +29,7 @@ def index_name(text: str) -> str:
 
 def is_overnight(name: str) -> bool:
     """Tell a rate that is compounded day by day from one that is fixed for a term."""
-    return bool(_OVERNIGHT.search(name))
+    return bool(_OVERNIGHT.search(name)) and "TERM" not in name
 
 
 def stated_months(name: str) -> int | None:

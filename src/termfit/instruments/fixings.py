@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from termfit.arrays import Days, Floats, Ints, as_floats
-from termfit.conventions.dates import as_days
+from termfit.conventions.dates import as_days, days_between
 from termfit.conventions.day_counts import year_fraction
 from termfit.conventions.indices import index_name
 from termfit.conventions.money_markets import MoneyMarket
@@ -79,7 +79,7 @@ class _History:
 
     def growth(self, starts: Days, today: Days, market: MoneyMarket) -> Floats:
         """Compound from each start to today. A holiday earns the last business day's rate."""
-        days = np.arange(starts.min(), today.item(), dtype="datetime64[D]")
+        days = starts.min() + np.arange(days_between(starts, today).max())
         days = np.union1d(days[market.calendar.is_business_day(days)], starts)
         rates = self.on(market.calendar.adjust(days, "preceding"))
         steps = 1 + rates * year_fraction(days, np.append(days[1:], today), market.ois_day_count)

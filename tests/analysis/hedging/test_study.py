@@ -125,6 +125,14 @@ def test_the_settings_limit_what_is_bought(history):
     assert run(trade="13M").hedges[-1] == "EURIBOR3M swap 2Y"
 
 
+@pytest.mark.parametrize("method", ["log-cubic", "linear/term-value"])
+def test_the_error_stands_still_once_trade_and_hedge_have_ended(history, method):
+    study = tf.simulate_hedge(days(history, 55), methods=method, trade="2M", strategy="rebalancing")
+    last = study.accounts.tail(5)
+    assert not last[["trade_bp", "hedge_bp"]].any(axis=None)
+    assert last["error_bp"].tolist() == pytest.approx([last["error_bp"].iloc[0]] * 5)
+
+
 def test_gaps_are_named_and_held_over(history):
     quotes = days(history, 12)
     holed = (quotes["date"] == "2024-01-05") & (quotes["end"] == "1Y")

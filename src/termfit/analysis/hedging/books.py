@@ -33,13 +33,15 @@ class Books:
         self.held[places[bought]] = True
 
     def open(self, today: Days, windows: slice) -> tuple[Projection, Floats]:
-        """Return the units that these windows hold, and the holdings with a row per book."""
+        """Return the units that are held, and their amounts (axis 2) by window and book."""
         places = np.flatnonzero(self.held)
-        holdings = self.holdings[places, windows].reshape(len(places), -1)
-        kept = holdings.any(axis=1)
+        holdings = self.holdings[places, windows]
+        kept = holdings.any(axis=(1, 2))
         self.held[places[~kept]] = False
         places = places[kept]
-        return Projection(self.units.take(places), today, self.known.take(places)), holdings[kept].T
+        return Projection(self.units.take(places), today, self.known.take(places)), np.moveaxis(
+            holdings[kept], 0, -1
+        )
 
     def age(self, today: Days, then: Days, rates: Rates, windows: slice) -> tuple[float, Floats]:
         """Fix and pay what falls due up to `then`, at today's forward rates.

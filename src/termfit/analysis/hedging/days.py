@@ -12,6 +12,7 @@ from termfit.errors import InputError, listing, warn
 
 # The trade may end this long after a curve's last quote: holidays move both by a few days.
 _GRACE = np.timedelta64(10, "D")
+_USUAL_SHARE = 0.8
 
 
 def usable_days(quotes: SwapQuotes, index: str, trade_ends: Days) -> tuple[Days, pd.DataFrame]:
@@ -57,11 +58,11 @@ def usable_days(quotes: SwapQuotes, index: str, trade_ends: Days) -> tuple[Days,
 def _lacking_a_quote(quotes: SwapQuotes, day: Ints, count: int) -> NDArray[Any]:
     """Name a usual quote that each date lacks: without it, the curve would jump for a day."""
     column, ids = pd.factorize(quotes.ids)
-    quoted = np.zeros((count, len(ids)), dtype=bool)
-    quoted[day, column] = True
     # A quote may join or leave the history, as a futures contract does.
-    listed = (quoted.cumsum(axis=0) > 0) & (quoted[::-1].cumsum(axis=0)[::-1] > 0)
-    usual = quoted.sum(axis=0) > 0.8 * listed.sum(axis=0)
-    lacking = listed & usual & ~quoted
-    names = np.array([f"it lacks {name}" for name in ids], object)
-    return np.where(lacking.any(axis=1), names[lacking.argmax(axis=1)], "")
+    spans = pd.Series(day).groupby(column).agg(["min", "max", "size"])
+    shares = spans["size"] / (spans["max"] - spans["min"] + 1)
+    reasons = np.full(count, "", object)
+    for place, first, last, _ in spans[(shares > _USUAL_SHARE) & (shares < 1)].itertuples():
+        lacking = np.setdiff1d(np.arange(first, last), day[column == place])
+        reasons[lacking[reasons[lacking] == ""]] = f"it lacks {ids[place]}"
+    return reasons

@@ -132,13 +132,14 @@ def _values_and_weights(
     The notionals are the paper's weights in the limit of a small bump, with no curve rebuilt.
     """
     projection, holdings = books.open(equations.today, windows)
+    shape = holdings.shape[:2]
+    by_book = holdings.reshape(shape[0] * shape[1], holdings.shape[2])
 
     def swaps_and_books(columns: Floats) -> Floats:
         bumped = equations.rates(columns)
-        return np.vstack([equations.values(bumped), holdings @ projection.values(bumped)])
+        return np.vstack([equations.values(bumped), by_book @ projection.values(bumped)])
 
     by_node, count = derivatives(swaps_and_books, nodes, equations.steps), len(nodes)
     weights = np.asarray(np.linalg.solve(by_node[:count].T, by_node[count:].T), dtype=float)
-    shape = windows.stop - windows.start, -1
-    values = holdings @ projection.values(rates)
+    values = by_book @ projection.values(rates)
     return values.reshape(shape), weights.reshape(count, *shape), by_node[:count]
