@@ -102,6 +102,17 @@ def test_svenssons_forwards_integrate_to_its_zero_rates(form):
     assert curve.zero(0) == pytest.approx(curve.zero(1e-7), abs=1e-8)
 
 
+@pytest.mark.parametrize("form", [{}, {"adjusted": True}, {"compounding": "annual"}])
+def test_svenssons_gradient_matches_bumping(form):
+    times, x = np.array([0, 0.4, 3, 25]), np.append(TRUE_CURVE.betas, np.log(TRUE_CURVE.taus))
+
+    def log_discounts(x):
+        return np.log(tf.SvenssonCurve(x[:4], np.exp(x[4:]), **form).discount(times))
+
+    bumped = [(log_discounts(x + h) - log_discounts(x - h)) / 2e-6 for h in 1e-6 * np.eye(6)]
+    np.testing.assert_allclose(replace(TRUE_CURVE, **form).gradient(times).T, bumped, atol=1e-7)
+
+
 def test_svenssons_zero_rate_is_his_formula():
     x, y = 5 / 1.5, 5 / 9
     slope = (1 - np.exp(-x)) / x

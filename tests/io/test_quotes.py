@@ -232,3 +232,21 @@ def test_a_layout_from_outside_the_package(bonds, refused):
     assert quotes["clean_price"].tolist() == (run["Level"] / 10).tolist()
     assert "read as a broker's run, market gilt" in notes(quotes)
     refused(bonds, "not recognised as a broker's run", layout=layout)
+
+
+def test_a_semicolon_in_a_column_of_text_is_no_separator(tmp_path):
+    rows = [f'2024-01-02,4,{year}-05-15,99.5,"tight; firm"' for year in range(2030, 2036)]
+    (tmp_path / "run.csv").write_text("\n".join(["date,coupon,maturity,clean_price,remark", *rows]))
+    assert set(tf.read_quotes(tmp_path / "run.csv", "ust")["remark"]) == {"tight; firm"}
+
+
+def test_a_year_that_may_be_first_or_last_is_asked_about(tmp_path):
+    def read(date, *maturities, **options):
+        rows = [f"{date},4,{maturity},99.5" for maturity in maturities]
+        (tmp_path / "run.csv").write_text("\n".join(["date,coupon,maturity,clean_price", *rows]))
+        return tf.read_quotes(tmp_path / "run.csv", "ust", **options)["maturity"].dt.year.tolist()
+
+    with pytest.raises(tf.InputError, match="year first or last"):
+        read("24-03-04", "27-05-15", "30-08-15")
+    assert read("24-03-04", "27-05-15", "30-08-15", date_order="ymd") == [2027, 2030]
+    assert read("26-03-24", "15-05-27", "15-08-30") == [2027, 2030]

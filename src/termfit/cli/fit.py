@@ -1,8 +1,6 @@
 """``termfit fit``."""
 
-import io
-from contextlib import redirect_stderr, suppress
-from dataclasses import replace
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,6 +11,8 @@ from termfit.cli.source import FileArgument, Source
 from termfit.errors import TermfitError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from termfit.fitters.fitted_curve import FittedCurve
     from termfit.reports.page import Earlier
 
@@ -32,7 +32,12 @@ def fit(
     """Fit one day's prices and print the curve."""
     import pandas as pd
 
-    curve = method.fit(source.matrix(file, sample.selection()))
+    from termfit.cashflows.matrix import CashflowMatrix
+
+    quotes = source.recent(file, earlier=1 if output.out else 0)
+    curve = method.fit(
+        CashflowMatrix.from_quotes(quotes, source.market, selection=sample.selection())
+    )
     table = curve.table(parse_tenors(tenors), compounding=compounding)
     table.insert(0, "date", pd.Timestamp(curve.matrix.date))
     if compounding != "continuous":
@@ -45,25 +50,22 @@ def fit(
     if output.out:
         from termfit.reports.fit_files import write_fit_files
 
-        previous = None if file == "-" else _day_before(curve, file, source, sample)
+        previous = _day_before(curve, quotes, source, sample)
         write_fit_files(curve, output.out, previous, compounding=compounding)
 
 
 def _day_before(
-    curve: "FittedCurve", file: str, source: Source, sample: Sample
+    curve: "FittedCurve", quotes: "pd.DataFrame", source: Source, sample: Sample
 ) -> "Earlier | None":
-    """Fit the file's previous date, if it has a sound one, for the report's changes."""
+    """Fit the first of the quotes' two dates, if it is sound, for the report's changes."""
     from termfit.cashflows.matrix import CashflowMatrix
     from termfit.reports.page import Earlier
 
-    # What is said of other dates would be taken for news of the date asked for.
-    with redirect_stderr(io.StringIO()), suppress(TermfitError):
-        quotes = replace(source, date=None).quotes(file)
-        if "date" in quotes and len(
-            dates := quotes["date"][quotes["date"] < str(curve.matrix.date)]
-        ):
+    if "date" in quotes and quotes["date"].nunique() > 1:
+        with suppress(TermfitError):
+            day = quotes["date"].min()
             matrix = CashflowMatrix.from_quotes(
-                quotes, source.market, dates.max(), selection=sample.selection()
+                quotes, source.market, day, selection=sample.selection()
             )
             return Earlier.of(curve.of(curve.fitter, matrix))
     return None

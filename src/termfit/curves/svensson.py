@@ -57,6 +57,19 @@ class SvenssonCurve(Curve, tag="svensson-curve"):
         slope, hump, *bent = svensson_loadings(times, np.array(self.taus), self.adjusted)
         return np.column_stack([times, slope[:, 0], hump[:, 0], (bent or [hump])[0][:, 1:]])
 
+    def gradient(self, times: Floats) -> Floats:
+        """Return the derivative of the log discount factor by each beta and each log tau."""
+        betas, loadings = self.betas, self.loadings(times)
+        t, taus = times[:, None], np.array(self.taus)
+        decay, hump = np.exp(-t / taus), svensson_loadings(times, taus)[1]
+        bend = hump - t * t / taus * decay
+        last = hump - 2 * t * t / taus * decay**2 if self.adjusted else bend
+        by_taus = betas[1] * hump[:, 0] + betas[2] * bend[:, 0], betas[-1] * last[:, 1:]
+        columns = -np.column_stack([loadings, *by_taus])
+        if self.compounding == "annual":
+            columns /= 1 + (loadings @ betas)[:, None] / np.where(t > 0, t, 1)
+        return columns
+
     def _log_discount(self, times: Floats) -> Floats:
         exponent = self.loadings(times) @ self.betas
         if self.compounding == "continuous":

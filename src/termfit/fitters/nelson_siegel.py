@@ -1,17 +1,17 @@
 """Nelson and Siegel (1987) and Svensson (1994), by a global search."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from termfit.arrays import Floats, as_floats
 from termfit.curves.svensson import SvenssonCurve, svensson_loadings
 from termfit.errors import InputError, check_choice
 from termfit.fitters.fitter import Fitter
 from termfit.fitters.problem import Estimate, Linearisation, Problem, numbered
+from termfit.fitters.solvers.bounded import polish
 from termfit.fitters.solvers.gauss_newton import gauss_newton
 from termfit.fitters.solvers.least_squares import solve
 from termfit.fitters.solvers.separable import RIDGE, DecaySearch
@@ -61,93 +61,61 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
             raise InputError(f"beta_bounds takes {self._decays + 2} rising (low, high) pairs.")
 
     def _estimate(self, problem: Problem) -> Estimate:
-        searched = self.taus is None
-        problem.require(2 + self._decays * (1 + searched))
-        ridge = np.sqrt(RIDGE * len(problem.matrix)) * np.eye(self._decays + 2)[1:]
-        loadings = partial(svensson_loadings, adjusted=self._curve(None, None).adjusted)
+        problem.require(2 + self._decays * (1 if self.taus else 2))
         bounds = self.tau_bounds or (float(np.clip(problem.maturities[0] / 2, 0.02, 0.1)), 30.0)
+        loadings = partial(svensson_loadings, adjusted=self._is_adjusted())
         search = DecaySearch(problem, loadings, self._decays, bounds)
-        if self.taus is None:
-            betas, taus, converged = search.from_start(self.start) if self.start else search.best()
+        if self.taus:
+            betas, taus, converged = self._at_fixed_taus(problem, np.array(self.taus))
         else:
-            taus = np.array(self.taus)
-            values = self._curve(None, taus).loadings(problem.times)
-            first, _ = solve(*problem.tangent(values), ridge)
-            betas, converged = gauss_newton(problem, values, first, ridge)
-        low, high = self._beta_limits()
-        if ((betas < low) | (betas > high)).any():
-            starts = [taus, *search.starts()] if searched and not self.start else [taus]
-            betas, taus, converged = self._bounded(problem, starts, bounds)
-        elif self.compounding == "annual":
-            # The two conventions differ by a few basis points, so they share their best basin.
-            betas, taus, converged = self._bounded(problem, [taus], bounds, betas)
+            betas, taus, converged = search.from_start(self.start) if self.start else search.best()
         curve = self._curve(betas, taus)
-        params = numbered("beta", betas, start=0) | numbered("tau", taus)
+
+        low, high = self._beta_limits()
+        outside = ((betas < low) | (betas > high)).any()
+        # Annual rates differ from continuous ones by a few basis points, and share their basin.
+        if outside or self.compounding == "annual":
+            flat = np.append(np.median(problem.matrix.yields), 0 * betas[1:])
+            others = [] if self.taus or self.start else search.starts()
+            starts = [self._curve(flat, t) for t in (taus, *others)] if outside else [curve]
+            log_taus = np.tile(np.log(bounds), (0 if self.taus else self._decays, 1))
+            limits = np.append(low, log_taus[:, 0]), np.append(high, log_taus[:, 1])
+            curve, converged = polish(problem, starts, *limits)
+
+        params = numbered("beta", curve.betas, start=0) | numbered("tau", curve.taus)
         condition = solve(problem.flows @ curve.loadings(problem.times), problem.prices)[1]
         return Estimate(
             curve, params, partial(self._linearise, curve, bounds), converged, condition
         )
 
-    def _curve(self, betas: Floats | None, taus: Floats | None) -> SvenssonCurve:
-        return SvenssonCurve(
-            tuple(np.zeros(self._decays + 2) if betas is None else betas),
-            tuple(np.ones(self._decays) if taus is None else taus),
-            compounding=self.compounding,
-            adjusted=getattr(self, "adjusted", False),
-        )
+    def _at_fixed_taus(self, problem: Problem, taus: Floats) -> tuple[Floats, Floats, bool]:
+        values = self._curve(np.zeros(len(taus) + 2), taus).loadings(problem.times)
+        ridge = np.sqrt(RIDGE * len(problem.matrix)) * np.eye(len(taus) + 2)[1:]
+        first, _ = solve(*problem.tangent(values), ridge)
+        betas, converged = gauss_newton(problem, values, first, ridge)
+        return betas, taus, converged
+
+    def _is_adjusted(self) -> bool:
+        return False
+
+    def _curve(self, betas: Floats, taus: Floats) -> SvenssonCurve:
+        return SvenssonCurve(tuple(betas), tuple(taus), self.compounding, self._is_adjusted())
 
     def _beta_limits(self) -> tuple[Floats, Floats]:
-        pairs = np.array(self.beta_bounds or [(None, None)] * (self._decays + 2), dtype=float)
-        low, high = pairs.reshape(-1, 2).T
+        try:
+            pairs = np.array(self.beta_bounds or [(None, None)] * (self._decays + 2), dtype=float)
+            low, high = pairs.reshape(-1, 2).T
+        except ValueError:
+            raise InputError("beta_bounds takes (low, high) pairs of numbers or None.") from None
         return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
 
-    def _bounded(
-        self,
-        problem: Problem,
-        starts: list[Floats],
-        bounds: tuple[float, float],
-        betas: Floats | None = None,
-    ) -> tuple[Floats, Floats, bool]:
-        """Search again within the bounds on the betas, from each of these decay times."""
-        count, searched = self._decays + 2, self.taus is None
-        low, high = (
-            np.append(limits, np.full(self._decays * searched, np.log(tau)))
-            for limits, tau in zip(self._beta_limits(), bounds, strict=True)
-        )
-
-        def curve(x: Floats) -> SvenssonCurve:
-            return self._curve(x[:count], np.exp(x[count:]) if searched else starts[0])
-
-        def errors(x: Floats) -> Floats:
-            return 1e4 * problem.errors(curve(x).discount(problem.times))
-
-        flat = np.append(np.median(problem.matrix.yields), np.zeros(count - 1))
-        first = flat if betas is None else betas
-        guesses = [np.append(first, np.log(taus))[: len(low)].clip(low, high) for taus in starts]
-        scale = np.append(np.full(count, 0.01), np.ones(len(low) - count))
-        runs = [least_squares(errors, x, bounds=(low, high), x_scale=scale) for x in guesses]
-        best = min(runs, key=lambda run: run.cost)
-        found = curve(best.x)
-        return np.array(found.betas), np.array(found.taus), bool(best.success)
-
     def _linearise(self, curve: SvenssonCurve, bounds: tuple[float, float]) -> Linearisation:
-        """Differentiate by the betas, and by each decay time that was free to move."""
-        taus, (low, high) = np.array(curve.taus), bounds
-        free = np.flatnonzero((taus > low * 1.0001) & (taus < high / 1.0001) & (self.taus is None))
-
-        def gradient(times: Floats) -> Floats:
-            growth = np.exp(curve.zero(times) * (curve.compounding == "annual"))
-            columns = [-curve.loadings(times) / growth[:, None]]
-            for nudge in 1e-5 * taus * np.eye(len(taus))[free]:
-                up, down = (replace(curve, taus=tuple(taus + x)) for x in (nudge, -nudge))
-                columns.append(
-                    (up._log_discount(times) - down._log_discount(times)) / nudge.max() / 2
-                )
-            return np.column_stack(columns)
-
-        count = len(curve.betas)
-        moving = np.append(np.arange(count), count + free)
-        return Linearisation(gradient, to_params=np.eye(count + len(taus))[:, moving])
+        """Differentiate by the parameters that were free to move: not fixed, nor at a bound."""
+        betas, taus, (low, high) = np.array(curve.betas), np.array(curve.taus), self._beta_limits()
+        searched = (taus > bounds[0] * 1.0001) & (taus < bounds[1] / 1.0001) & (self.taus is None)
+        free = np.append((betas > low + 1e-7) & (betas < high - 1e-7), searched)
+        to_params = np.diag(np.append(np.ones(len(betas)), taus))[:, free]
+        return Linearisation(lambda times: curve.gradient(times)[:, free], to_params=to_params)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -167,3 +135,6 @@ class Svensson(NelsonSiegel, tag="svensson"):
     adjusted: bool = False
 
     _decays: ClassVar[int] = 2
+
+    def _is_adjusted(self) -> bool:
+        return self.adjusted

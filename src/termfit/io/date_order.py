@@ -27,6 +27,7 @@ def date_order(source: str, columns: Mapping[str, Cells], names: Any, usual: str
     distinct = {name: list(dict.fromkeys(cells)) for name, cells in columns.items()}
     for name, cells in distinct.items():
         _refuse_half_converted(source, name, cells)
+    _refuse_if_year_may_be_first(source, distinct)
     found = order_evidence(cell for cells in distinct.values() for cell in cells)
     votes = Counter({order: len(found[order]) for order in _ORDERS})
     if order := clear_winner(votes):
@@ -47,6 +48,21 @@ def date_order(source: str, columns: Mapping[str, Cells], names: Any, usual: str
             f"and nothing in the file tells which. Give {remedy}."
         )
     return order
+
+
+def _refuse_if_year_may_be_first(source: str, distinct: Mapping[str, list[Any]]) -> None:
+    """Stop on dates such as 24-03-04 if, read year first, they make a sound table too."""
+    cells = [cell for column in distinct.values() for cell in column if str(cell).strip()]
+    if not cells or not all(re.fullmatch(r"\s*\d\d-\d\d-\d\d\s*", str(cell)) for cell in cells):
+        return
+    read = {name: parse_dates(column, "ymd") for name, column in distinct.items()}
+    priced, due = (read.get(name, np.array([], "M8[D]")) for name in ("date", "maturity"))
+    valid = not np.isnat(parse_dates(cells, "ymd")).any()
+    if valid and np.is_busday(priced).all() and (due[:, None] > priced).all():
+        raise InputError(
+            f"{source}: the date {str(cells[0]).strip()} may have the year first or last. "
+            f"Give {option('date_order', 'ymd, dmy or mdy')}."
+        )
 
 
 def order_of_gilt_names(names: Any, dates: Any) -> str | None:

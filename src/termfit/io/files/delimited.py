@@ -79,12 +79,16 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
 def _separator(sample: str) -> str:
     """Find the character that cuts most lines into one number of cells; else it is a space."""
-    lines = {}
+    lines, cells = {}, {}
     for separator in _SEPARATORS:
         widths = Counter(len(row) for row in islice(_rows(sample, separator), 300))
-        lines[separator] = max((count for width, count in widths.items() if width > 1), default=0)
-    most = max(lines.values())
-    return next(s for s in _SEPARATORS if lines[s] > most / 2) if most else " "
+        cuts = [(count, width) for width, count in widths.items() if width > 1]
+        lines[separator], cells[separator] = max(cuts, default=(0, 0))
+    if not (most := max(lines.values())):
+        return " "
+    first = next(s for s in _SEPARATORS if lines[s] > most / 2)
+    # A mark that stands only in a column of text cuts fewer lines into fewer cells.
+    return "," if lines[","] > lines[first] and cells[","] > cells[first] else first
 
 
 def _refuse_swallowed_rows(source: str, rows: list[list[str]], separator: str) -> None:
