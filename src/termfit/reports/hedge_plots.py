@@ -45,7 +45,7 @@ def plot_hedge_windows(
 def plot_hedge_ranking(
     study: HedgeStudy, strategy: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw every method's mean, largest and standard error, averaged over the windows."""
+    """Draw every method's mean error, largest error and standard deviation, over the windows."""
     ranking = _ranking(study, strategy)
     ax = styled(ax, "Error, bp of notional", "")
     rows = np.arange(len(ranking))
@@ -53,7 +53,7 @@ def plot_hedge_ranking(
     ax.plot(ranking["std_bp"], rows, "|", color=INK, markersize=9, label="Standard deviation")
     ax.plot(ranking["max_bp"], rows, "o", color=COLOURS[1], markersize=4, label="Largest")
     ax.set_yticks(rows, [literal(name) for name in ranking["method"]], fontsize=8)
-    ax.invert_yaxis()
+    ax.set_ylim(max(len(rows), 4) - 0.5, -0.5)
     ax.legend(frameon=False, fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.15))
     return _titled(ax, ranking, "ranking")
 
