@@ -10,6 +10,8 @@ from termfit.conventions.markets import Market
 from termfit.conventions.money_markets import MoneyMarket
 from termfit.errors import check_choice
 
+__all__ = ["bunds_1998", "dem_1998", "gilts_1996", "jpy_1996", "path", "usd_1997"]
+
 _EVERY_BOND = Selection(min_days=0)
 
 

@@ -65,7 +65,7 @@ def test_bonds_and_bills_mix():
 
 def test_a_large_matrix_stays_sparse_and_prices_alike():
     matrix = invented_market(400)
-    assert sparse.issparse(matrix.spread(matrix.cashflows.amounts))
+    assert sparse.issparse(matrix.laid_out(matrix.cashflows.amounts))
     np.testing.assert_allclose(matrix.flows @ TRUE_CURVE.discount(matrix.times), matrix.prices)
 
 

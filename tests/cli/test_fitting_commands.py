@@ -138,7 +138,7 @@ def test_richcheap_dates_a_file_that_has_no_date(cli, tmp_path):
 
 
 def test_compare_prints_a_table_and_draws_it(cli, tmp_path):
-    options = "--methods", "svensson,exponential-polynomial", "--out", tmp_path, "--format", "csv"
+    options = "--method", "svensson,exponential-polynomial", "--out", tmp_path, "--format", "csv"
     assert cli("compare", *price_file(tmp_path), *options).table["method"][0] == "svensson"
     assert (tmp_path / "comparison.png").stat().st_size > 10_000
 

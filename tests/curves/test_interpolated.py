@@ -140,3 +140,8 @@ def test_later_changes_to_the_inputs_do_not_reach_the_curve():
 def test_bad_nodes(times, discounts, method, message):
     with pytest.raises(tf.InputError, match=message):
         tf.InterpolatedCurve(times, discounts, method)
+
+
+def test_rates_given_as_discount_factors_are_warned_of():
+    with pytest.warns(tf.TermfitWarning, match="If they are rates"):
+        tf.InterpolatedCurve([1, 2], [0.03, 0.035])

@@ -143,3 +143,8 @@ def test_hull_white_against_quantlib(speed):
 def test_bad_terms(instrument, message):
     with pytest.raises(tf.InputError, match=message):
         Matrix.from_instruments([instrument], "2024-01-15")
+
+
+def test_a_deposits_months_given_as_a_bare_number_are_warned_of():
+    with pytest.warns(tf.TermfitWarning, match="For months"):
+        tf.CashflowMatrix.from_instruments([tf.Deposit(3, 0.039, market="eur")], "2024-03-14")

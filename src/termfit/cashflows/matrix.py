@@ -229,7 +229,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     @cached_property
     def flows(self) -> sparse.csr_array:
         """C: the payments per 100, a row per instrument and a column per time."""
-        return sparse.csr_array(self.spread(self.cashflows.amounts))
+        return sparse.csr_array(self.laid_out(self.cashflows.amounts))
 
     @cached_property
     def maturities(self) -> Floats:
@@ -257,7 +257,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
         """Price times duration: the fall in price per unit rise in `yields`."""
         return self.timed.total(self.timed.discounted(self.yields) * self.timed.years)
 
-    def spread(self, values: Floats) -> Any:
+    def laid_out(self, values: Floats) -> Any:
         """Lay a value per payment out like C: dense if that is small, else sparse."""
         rows, width = self.cashflows.rows, len(self.times)
         if len(self) * width <= _DENSE_CELLS:

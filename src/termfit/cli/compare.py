@@ -1,9 +1,5 @@
 """``termfit compare``."""
 
-from typing import Annotated
-
-import typer
-
 from termfit.cli.fitting import Method, Sample
 from termfit.cli.output import Format, Output, note, progress
 from termfit.cli.source import FileArgument, Source
@@ -15,18 +11,13 @@ def compare(
     method: Method,
     sample: Sample,
     output: Output,
-    methods: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Such as vrp,svensson.")
-    ] = None,
 ) -> None:
-    """Score methods side by side, in and out of sample; all of them by default."""
+    """Score methods side by side, in and out of sample: all, or --method vrp,svensson."""
     from termfit.analysis import comparison
     from termfit.fitters.fitted_curve import FittedCurve
     from termfit.fitters.registry import FITTERS
 
-    names = [
-        name.strip() for given in (method.method, methods) if given for name in given.split(",")
-    ]
+    names = [name.strip() for name in method.method.split(",")] if method.method else []
     fitters = {name: method.fitter(name) for name in names or FITTERS}
     matrix = source.matrix(file, sample.selection())
     with progress("Comparing methods") as advance:

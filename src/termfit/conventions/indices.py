@@ -46,14 +46,19 @@ def index_months(name: str, market: MoneyMarket) -> int:
     return 12 // market.floating_frequency if stated is None else stated
 
 
-def market_of(names: Iterable[str], given: Any = None) -> MoneyMarket | None:
-    """Return the market that is given, or else the one that the indices belong to, if any."""
-    found = {
+def currencies_of(names: Iterable[str]) -> dict[str, str]:
+    """Return each money market that the indices show, with one index that shows it."""
+    return {
         currency: name
         for name in names
         for currency, signs in _CURRENCIES.items()
         if signs.search(name)
     }
+
+
+def market_of(names: Iterable[str], given: Any = None) -> MoneyMarket | None:
+    """Return the market that is given, or else the one that the indices belong to, if any."""
+    found = currencies_of(names)
     if len(found) > 1:
         raise InputError(
             f"{listing(found.values())} are of different currencies. Take one currency at a time."

@@ -13,7 +13,7 @@ from termfit.curves.curve import Curve
 from termfit.curves.interpolation.differences import derivatives, node_steps
 from termfit.curves.interpolation.quantities import Quantity
 from termfit.curves.interpolation.schemes import Scheme, as_scheme
-from termfit.errors import FitError, InputError
+from termfit.errors import FitError, InputError, warn
 
 # Sixty years at -1% come to 1.8, so more than this is a price per 100 or a rate in percent.
 _LARGEST_DISCOUNT = 5.0
@@ -180,4 +180,7 @@ def _checked_nodes(years: Floats, given: Any) -> tuple[Floats, Floats]:
         )
     if times[0] == 0 and abs(discounts[0] - 1) > 1e-12:
         raise InputError(f"The discount factor at time 0 is 1, not {discounts[0]:g}. Rescale them.")
-    return times[times > 0], discounts[times > 0]
+    times, discounts = times[times > 0], discounts[times > 0]
+    if (-np.log(discounts) > np.maximum(times, 0.5)).any():
+        warn("The discount factors imply rates over 100%. If they are rates, give exp(-r * t).")
+    return times, discounts

@@ -53,7 +53,7 @@ class Problem:
     def flows(self) -> Any:
         """C with each row scaled, dense or sparse."""
         cashflows = self.matrix.cashflows
-        return self.matrix.spread(self.scales[cashflows.rows] * cashflows.amounts)
+        return self.matrix.laid_out(self.scales[cashflows.rows] * cashflows.amounts)
 
     @cached_property
     def prices(self) -> Floats:
@@ -76,7 +76,7 @@ class Problem:
         matrix = self.matrix
         values = self.scales[matrix.timed.rows] * matrix.timed.discounted(matrix.yields)
         at_zero = matrix.prices + matrix.yields * matrix.dollar_durations
-        return matrix.spread(values) @ basis, self.scales * (at_zero - self.targets)
+        return matrix.laid_out(values) @ basis, self.scales * (at_zero - self.targets)
 
     def require(self, parameters: int) -> None:
         """Refuse a model with more parameters than the prices can fix."""

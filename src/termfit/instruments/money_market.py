@@ -52,6 +52,9 @@ class _Loan:
                 raise InputError(f"{names[found][0]}: {problem}.")
         if (largest := np.abs(rates).max()) > 0.3:
             warn(f"A {kind} rate of {largest:g} is {largest:.0%}. If it is percent, divide by 100.")
+        long = periods.ends - periods.starts > np.timedelta64(2 * 366, "D")
+        if kind in ("deposit", "fra") and long.any():
+            warn(f"{names[long][0]} runs for over two years. For months, write the end like '3M'.")
         kinds = np.full(len(names), kind)
         ids = names if self.id is None else np.broadcast_to(self.id, names.shape)
         labels = {"id": ids, "name": names, "kind": kinds}

@@ -13,6 +13,7 @@ from termfit.cashflows.quote_table import OK, QuoteTable
 from termfit.cashflows.quotes import price_quotes
 from termfit.cashflows.rate_table import is_rate_table
 from termfit.conventions.dates import DateLike, as_date
+from termfit.conventions.indices import index_name
 from termfit.conventions.markets import Market
 from termfit.errors import InputError, check_choice, listing, warn
 from termfit.io.cells.text import each_distinct
@@ -193,13 +194,13 @@ def _checked_rates(
     rates: pd.DataFrame, index: str | None, notes: list[str], strict: bool | None
 ) -> pd.DataFrame:
     account = QuoteTable(rates)
-    indices = each_distinct(rates["index"], str.upper)
+    indices = each_distinct(rates["index"], index_name)
     named = [name for name in dict.fromkeys(indices) if name]
     if index is not None:
-        check_choice(index.upper(), named, "index")
-        account.leave_out(indices != index.upper(), "other index")
+        check_choice(index_name(index), named, "index")
+        account.leave_out(indices != index_name(index), "other index")
     elif len(named) > 1:
-        notes.append(f"It has rates of {listing(named)}; for one curve give {option('index')}.")
+        notes.append(f"It has rates of {listing(named)}.")
     if "zero" in rates["instrument"].unique() and "compounding" not in rates:
         notes.append("Zero rates are taken as continuous; a compounding column can say otherwise.")
     if "par" in rates["instrument"].unique() and "market" not in rates:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from termfit.conventions.indices import currencies_of, index_name
 from termfit.io.cells.headers import COMMON_HEADERS, RATE_HEADERS, header_key, tenor_in
 from termfit.io.cells.numbers import parse_number
 from termfit.io.cells.text import each_distinct
@@ -19,7 +20,6 @@ from termfit.io.table import Table
 _RATES = ("rate_pct", "zero", "par", "swap")
 _BOND_QUOTES = {"price", "bid", "clean_price", "dirty_price"}
 _SYNONYMS = {"depo": "deposit", "cash": "deposit", "fut": "future", "irs": "swap", "spot": "zero"}
-_INDEX_MARKETS = {"eur": "eonia|estr|euribor", "usd": "sofr", "gbp": "sonia", "jpy": "tona"}
 
 
 def _instrument(text: str) -> str:
@@ -67,8 +67,7 @@ def _read(table: Table) -> pd.DataFrame:
     table.fault(cash & bare, "a bare number is years, too long for this; write it like 3M or 90D")
     untimed = (columns["end"] == "") & (table.text("start") == "")
     table.fault(untimed, "the end is missing; give a date or a tenor such as 3M")
-    indexes = " ".join(set(columns["index"])).lower()
-    markets = [name for name, signs in _INDEX_MARKETS.items() if re.search(signs, indexes)]
+    markets = list(currencies_of(map(index_name, set(columns["index"]))))
     if "market" in table:
         columns["market"] = each_distinct(table.text("market"), str.lower)
     elif len(markets) == 1:
