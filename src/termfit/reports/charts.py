@@ -28,7 +28,7 @@ def chart(
     with matplotlib.rc_context(_SVG):  # type: ignore[arg-type]
         figure = Figure(size)
         # Fixed margins save the second drawing that a layout engine needs.
-        draw(figure.add_axes((0.72 / width, 0.5 / height, 1 - 0.82 / width, 1 - 0.58 / height)))
+        draw(figure.add_axes((0.72 / width, 0.5 / height, 1 - 0.92 / width, 1 - 0.58 / height)))
         figure.savefig(text, format="svg", metadata=_NO_METADATA)
     body = _NOT_FOR_A_PAGE.sub("", text.getvalue().partition("<svg")[2].partition(">")[2])
     body = _LINK.sub(

@@ -53,6 +53,24 @@ def test_yesterdays_prices_under_todays_date_are_stale(desk):
     assert not desk.out.exists()
 
 
+def test_a_slip_in_a_bond_that_the_curve_follows_is_caught(desk):
+    def thin(prices):
+        return prices.iloc[[*range(12), 21]]
+
+    desk.arrive(0, 1, change=thin)
+    desk.publish()
+    desk.arrive(2, change=lambda prices: slip("SYNTH22", 6)(thin(prices)))
+    [(gate, message)] = failed(desk).items()
+    assert gate == "max_bond_move_bp"
+    assert "beside it since 2024-01-03: SYNTH22" in message
+
+
+def test_a_file_that_has_lost_only_its_long_end_is_caught(desk):
+    desk.arrive(0, change=lambda prices: prices.iloc[[*range(14), -1]])
+    desk.arrive(1, change=lambda prices: prices.head(14))
+    assert "the longest tenor fell from 40" in failed(desk)["max_lost_pct"]
+
+
 def test_too_few_bonds_for_the_method_is_a_failed_gate(desk):
     desk.arrive(0, change=FAULTS["min_bonds"])
     assert list(failed(desk, style="bundesbank")) == ["min_bonds"]

@@ -145,6 +145,47 @@ def test_one_date_can_be_asked_for(desk):
         desk.publish(date="2024-01-05")
 
 
+def test_undated_files_keep_the_dates_that_they_were_given(desk):
+    for name, (date, prices) in zip("abc", desk.days, strict=False):
+        prices.drop(columns="date").to_csv(desk.folder / f"{name}.csv", index=False)
+        assert [str(day) for day in desk.publish(date=date).added] == [date]
+    assert desk.publish().added == ()
+    with pytest.raises(tf.InputError, match="no prices on 2024-01-05"):
+        desk.publish(date="2024-01-05")
+    once = {"id": "SYNTH05", "end": "2024-01-02"}
+    assert len(desk.publish(date="2024-01-02", exclude=once, revise=True).revisions) == 1
+    days = manifest(desk)["days"].values()
+    assert [Path(name).stem for day in days for name in day["inputs"]] == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("keys", [{"method": "svensson"}, {"exclude": "SYNTH05"}], ids=str)
+def test_a_change_that_cannot_reach_a_day_is_warned_of(desk, keys):
+    desk.arrive(0)
+    desk.publish()
+    (desk.folder / "2024-01-02.csv").unlink()
+    desk.arrive(1)
+    with pytest.warns(tf.TermfitWarning, match=f"new {min(keys)} is not applied to 2024-01-02,"):
+        desk.publish(revise=True, **keys)
+
+
+def test_a_date_on_a_weekend_is_warned_of(desk):
+    desk.arrive(0, change=lambda prices: prices.assign(date="2024-01-06"))
+    with pytest.warns(tf.TermfitWarning, match="2024-01-06: The date is on a weekend"):
+        desk.publish()
+
+
+def test_an_exclusion_cannot_end_before_it_starts(desk):
+    with pytest.raises(tf.InputError, match="ends before it starts"):
+        desk.publish(exclude={"id": "SYNTH05", "start": "2024-01-03", "end": "2024-01-02"})
+
+
+def test_a_manifest_cut_short_fails_verification(desk):
+    desk.arrive(0)
+    desk.publish()
+    (desk.out / "manifest.json").write_text("{")
+    assert "manifest.json is damaged" in tf.verify_release(desk.out)[0]
+
+
 def test_a_misspelt_exclusion_is_warned_of(desk):
     desk.arrive(0)
     with pytest.warns(tf.TermfitWarning, match="SYNTH5, which no price file has"):

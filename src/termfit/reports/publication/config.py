@@ -200,6 +200,8 @@ def _exclusion(entry: Any) -> Exclusion:
     exclusion = Exclusion(**typed_fields(Exclusion, table, "exclude"))
     if not (exclusion.id and exclusion.reason):
         raise InputError("An entry of exclude needs the bond's id, and a reason that is not empty.")
+    if exclusion.start and exclusion.end and exclusion.end < exclusion.start:
+        raise InputError(f"The exclusion of {exclusion.id} ends before it starts. Swap the dates.")
     return exclusion
 
 

@@ -58,11 +58,13 @@ class Gates:
     Attributes:
         min_bonds: The fewest bonds in the fit.
         max_lost_pct: The share of the last day's bonds that may be gone, as from a file cut short.
+            Also the share of the longest published tenor.
         max_rms_bp: The fit's RMS yield error.
         max_bond_error_bp: Any bond's residual in yield, if it is also over 0.25 in price.
         max_bond_error_price: Any bond's residual in price, per 100.
-        max_bond_move_bp: The move in any bond's residual, if it is also over 0.25 in price.
-        max_bond_move_price: The same in price, per 100.
+        max_bond_move_bp: The move in any bond's residual, or in its yield beyond its neighbours',
+            if it is also over 0.25 in price.
+        max_bond_move_price: The move in any bond's residual in price, per 100.
         max_move_bp: The move in the zero rate at any published tenor.
         max_stale_pct: The share of bonds whose price or yield is the same as on the last day.
         max_forward_gap_bp: How far a forward rate may lie outside the range of the bonds' yields.
@@ -99,7 +101,7 @@ class Gates:
         """Judge a day that is to be published at these tenors, after the `last` one."""
         found = [*self._fit(day), *self._forwards(day, tenors)]
         if last is not None:
-            found += self._moves(day, last, tenors)
+            found += [*self._losses(day, last, tenors), *self._moves(day, last, tenors)]
         return self.too_few(day.date, len(day.bonds)) + [Failure(day.date, *f) for f in found]
 
     def _fit(self, day: PublishedDay) -> Iterator[tuple[str, str]]:
@@ -127,16 +129,30 @@ class Gates:
             if excess[at := np.argmax(excess)] > 0:
                 yield gate, f"the forward rate is {rates[at]:.2f}% at {times[at]:.1f} years, {how}"
 
+    def _losses(
+        self, day: PublishedDay, last: PublishedDay, tenors: tuple[float, ...]
+    ) -> Iterator[tuple[str, str]]:
+        # A file in order of maturity that is cut short loses few bonds, but the whole long end.
+        ends = [max(np.array(tenors)[one.reaches(tenors)], default=0) for one in (last, day)]
+        aged = (day.date - last.date).days / 365
+        kept = 1 - self.max_lost_pct / 100
+        since = f"since {last.date}"
+        if len(day.bonds) < kept * len(last.bonds):
+            yield (
+                "max_lost_pct",
+                f"the bonds fell from {len(last.bonds)} to {len(day.bonds)} {since}",
+            )
+        elif ends[1] < ends[0] and day.reach[1] < kept * (ends[0] - aged):
+            yield (
+                "max_lost_pct",
+                f"the longest tenor fell from {ends[0]:g} to {ends[1]:g} years {since}",
+            )
+
     def _moves(
         self, day: PublishedDay, last: PublishedDay, tenors: tuple[float, ...]
     ) -> Iterator[tuple[str, str]]:
         since = f"since {last.date}"
         scale = max(int(np.busday_count(last.date, day.date)), 1) ** 0.5
-        if 100 * (1 - len(day.bonds) / len(last.bonds)) > self.max_lost_pct:
-            yield (
-                "max_lost_pct",
-                f"the bonds fell from {len(last.bonds)} to {len(day.bonds)} {since}",
-            )
         times = np.array(tenors)[day.reaches(tenors) & last.reaches(tenors)]
         if times.size:
             moves = (day.curve.zero(times) - last.curve.zero(times)) / BP
@@ -144,14 +160,20 @@ class Gates:
                 move = f"the {times[at]:g}-year zero rate moved {moves[at]:+.1f} bp {since}"
                 yield "max_move_bp", f"{move}, over {limit:.3g}"
         now, before = (one.bonds[~one.bonds.index.duplicated()] for one in (day, last))
-        changes = now.sub(before).dropna(how="all")
+        changes = now.sub(before.reindex(now.index)).dropna(how="all")
         same = (changes[["clean_price", "dirty_price", "yield_pct"]] == 0).any(axis=1)
         if 100 * same.mean() > self.max_stale_pct:
             yield (
                 "max_stale_pct",
                 f"{same.sum()} of {len(same)} prices are stale, unchanged {since}",
             )
-        yield from self._strays(changes, "max_bond_move", scale, f"moved against the curve {since}")
+        what = f"moved against the curve {since}"
+        strays = list(self._strays(changes, "max_bond_move", scale, what))
+        yield from strays
+        if not strays and (
+            named := _over(_lone_moves(changes), scale * self.max_bond_move_bp, "bp")
+        ):
+            yield "max_bond_move_bp", f"moved against the bonds beside it {since}: {named}"
 
     def _strays(
         self, bonds: pd.DataFrame, gate: str, scale: float, what: str
@@ -162,9 +184,25 @@ class Gates:
             f"{gate}_price": (in_price, "per 100"),
         }
         for name, (size, unit) in sizes.items():
-            over = size[size > scale * getattr(self, name)].sort_values(ascending=False)
-            if len(over):
-                named = listing(
-                    (f"{bond} by {value:.1f} {unit}" for bond, value in over.items()), 3
-                )
+            if named := _over(size, scale * getattr(self, name), unit):
                 yield name, f"{what}: {named}"
+
+
+def _lone_moves(changes: pd.DataFrame) -> pd.Series:
+    """Return how far, in bp, each yield's move lies outside those of the bonds on either side.
+
+    The curve follows a bond that stands apart, as the longest often does, so a wrong price there
+    leaves no residual. The rows are in order of maturity.
+    """
+    moves = 100 * changes["yield_pct"]
+    beside = pd.concat([moves.shift(1), moves.shift(-1)], axis=1)
+    alone = (moves - moves.clip(beside.min(axis=1), beside.max(axis=1))).abs()
+    in_price = changes["clean_price"].abs() * (alone / moves.abs()).clip(upper=1)
+    return alone[in_price > _LEAST_PRICE_ERROR]
+
+
+def _over(sizes: pd.Series, limit: float, unit: str) -> str:
+    """Name the bonds that are furthest over a limit, if any is."""
+    over = sizes[sizes > limit].sort_values(ascending=False)
+    named = [f"{bond} by {value:.1f} {unit}" for bond, value in over.items()]
+    return listing(named, 3) if named else ""

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import glob
+import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ class Inputs:
     Attributes:
         settings: The config's, with the hashes of the reference files.
         entries: Each price file's hash and dates, and the settings that it was ``done`` under.
+            A file that has its date from `only` is marked ``undated``, and keeps that date.
         dates: Those to be judged in this run.
         notes: What the readers assumed.
     """
@@ -50,7 +52,7 @@ class Inputs:
             name: known[name]
             for name in self._paths
             if known.get(name, {}).get("sha256") == self._hashes[name]
-            and known[name]["done"] == self.settings_id
+            and (known[name]["done"] == self.settings_id or self._is_spent(known[name]))
         }
         self.quotes, self.dates, self.notes = pd.DataFrame(), list[dt.date](), list[str]()
         if only and not config.wants(only):
@@ -69,13 +71,21 @@ class Inputs:
         day = str(date)
         return {n: e["sha256"] for n, e in sorted(self.entries.items()) if day in e["dates"]}
 
+    def _is_spent(self, entry: dict[str, Any]) -> bool:
+        """Tell whether a file was given another date than this run's, and so cannot be read."""
+        return "undated" in entry and str(self._only) not in entry["dates"]
+
     def _load(self, fresh: set[str], published: Collection[dt.date]) -> None:
         self._read(fresh)
         days = {day for name in fresh for day in self.entries[name]["dates"]}
         if self._config.style.warm_start and not self._only:
             # Each day starts from the one before, so a change is passed on.
             days |= {str(date) for date in published if str(date) > min(days, default="9")}
-        sharing = {name for name, entry in self.entries.items() if days & {*entry["dates"]}}
+        sharing = {
+            name
+            for name, entry in self.entries.items()
+            if days & {*entry["dates"]} and not self._is_spent(entry)
+        }
         if sharing - fresh:
             self._read(fresh | sharing)
         wanted = [date for date in map(dt.date.fromisoformat, days) if self._config.wants(date)]
@@ -109,7 +119,19 @@ class Inputs:
         done = None if self._only else self.settings_id
         for name, days in dates.items():
             entry = {"sha256": self._hashes[name], "dates": sorted(days), "done": done}
-            self.entries.setdefault(name, entry)
+            undated = {"undated": True} if days and self._is_undated(paths[name]) else {}
+            self.entries.setdefault(name, entry | undated)
+
+    def _is_undated(self, path: Path) -> bool:
+        """Tell whether a file that was just read could not have been without `only`."""
+        if not (self._only and any("no date column" in note for note in self.notes)):
+            return False
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                read_quotes(path, self._config.market, **{**self._config.read, "strict": False})
+        except InputError:
+            return True
+        return False
 
 
 def _find(config: Config, key: str) -> dict[str, Path]:

@@ -12,6 +12,10 @@ MANIFEST = "manifest.json"
 FORMAT, VERSION = "termfit-release", 1
 
 
+class _DamagedError(InputError):
+    """A manifest is there, but cannot be made out."""
+
+
 def verify_release(folder: str | Path) -> list[str]:
     """Check a release against its manifest. Return what differs: nothing, if it is intact.
 
@@ -27,7 +31,10 @@ def verify_release(folder: str | Path) -> list[str]:
     release = ReleaseFolder(Path(folder))
     if release.interrupted:
         return ["a run was killed while it swapped the release; publish again to restore it"]
-    manifest = read_manifest(release.path)
+    try:
+        manifest = read_manifest(release.path)
+    except _DamagedError as error:
+        return [str(error)]
     foreign = release.files().keys() - {MANIFEST, *manifest["outputs"]}
     # File managers leave hidden files about.
     shown = sorted(name for name in foreign if not Path(name).name.startswith("."))
@@ -62,7 +69,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is damaged: {error}. Restore it from a backup.") from None
+        raise _DamagedError(f"{path} is damaged: {error}. Restore it from a backup.") from None
     return manifest
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from termfit.cashflows.matrix import CashflowMatrix
@@ -25,6 +26,8 @@ from termfit.reports.software import versions
 
 # A change in one of these changes the figures of every day.
 _PRESENTATION = ("tenors", "compounding", "par_coupons", "layout")
+# A change in one of these changes the fit of every day whose prices are at hand.
+_FITTING = ("market", "method", "sample")
 _MOST_WARNINGS = 5
 
 
@@ -90,6 +93,10 @@ class _Run:
     def __init__(self, config: Config, edition: Edition, only: dt.date | None) -> None:
         self.config, self.style, self.edition = config, config.style, edition
         self.inputs = Inputs(config, edition.last["inputs"], edition.days, only)
+        last = edition.last
+        self.last_settings = last["settings"].get(
+            last.get("current_settings"), self.inputs.settings
+        )
         self.versions = versions()
         self.added: list[dt.date] = []
         self.revisions: list[str] = []
@@ -111,6 +118,7 @@ class _Run:
         if not self.edition.days:
             raise InputError("There is no date to publish. Check the config's start, end and skip.")
         self._check_exclusions()
+        self._check_unread_days()
 
     def write(self) -> None:
         """Replace the release, unless nothing in it would change."""
@@ -134,11 +142,10 @@ class _Run:
             edition.write(self.config, sections, self.revisions)
 
     def _note_revised_whole(self) -> None:
-        edition, settings = self.edition, self.inputs.settings
+        edition, before, settings = self.edition, self.last_settings, self.inputs.settings
         self.revisions += [
             f"{name} {how} after its release" for name, how in edition.damaged.items()
         ]
-        before = edition.last["settings"].get(edition.last.get("current_settings"), settings)
         self.revisions += [f"new {key}" for key in _PRESENTATION if before[key] != settings[key]]
         for date in sorted(edition.days.keys() & {*self.config.skip}):
             self.revisions.append(f"{date} is withdrawn")
@@ -196,6 +203,8 @@ class _Run:
         self, date: dt.date, curve: FittedCurve, digest: str, waived: list[Failure]
     ) -> dict[str, Any]:
         doubts = [*curve.warnings, *self.style.sample.doubts(curve.matrix.instruments)]
+        if not np.is_busday(date):
+            doubts.append("The date is on a weekend. If it is wrong, list it under 'skip'.")
         for doubt in (*doubts, *(f"Gate waived: {one.reason} ({one.gate})." for one in waived)):
             self.doubts.setdefault(doubt, []).append(date)
         exclusions: dict[str, list[str]] = {}
@@ -222,3 +231,23 @@ class _Run:
         known |= {bond for day in entries for ids in day["exclusions"].values() for bond in ids}
         if unknown := [one.id for one in self.config.exclude if one.id not in known]:
             warn(f"exclude names {listing(unknown)}, which no price file has. Check the spelling.")
+
+    def _check_unread_days(self) -> None:
+        """A change of config cannot reach a published day whose prices were not read."""
+        before, settings = self.last_settings, self.inputs.settings
+        changed = [key for key in _FITTING if before[key] != settings[key]]
+        pairs = zip(self.config.exclude, settings["exclude"], strict=True)
+        new = [one for one, plain in pairs if plain not in before["exclude"]]
+
+        def holds_excluded(date: dt.date) -> bool:
+            ids = self.edition.days[date].bonds.index
+            bonds = pd.DataFrame({"id": ids, "name": ids, "date": pd.Timestamp(date)})
+            return any(one.covers(bonds).any() for one in new)
+
+        unread = sorted(self.edition.days.keys() - {*self.inputs.dates})
+        if missed := [date for date in unread if changed or (new and holds_excluded(date))]:
+            warn(
+                f"The new {listing(changed or ['exclude'])} is not applied to "
+                f"{listing(missed, 2)}, whose prices were not read. To apply it, put them back and "
+                "give --revise."
+            )
