@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import termfit as tf
@@ -85,6 +85,8 @@ def test_monotone_convex_on_every_treasury_day(market_data):
     st.sampled_from(["log-linear", "linear-zero", "log-cubic", "harmonic", "monotone-convex"]),
 )
 def test_a_curve_is_recovered_from_its_own_par_rates(forwards, method):
+    # Where the collar lets go, beside a forward of 0, two curves can reprice the same quotes.
+    assume(method != "monotone-convex" or np.abs(forwards).min() > 0.002)
     years = np.array([0.5, 1, 2, 5, 10, 15])
     discounts = np.exp(-np.cumsum(np.diff(years, prepend=0) * forwards))
     rates = tf.InterpolatedCurve(years, discounts, method).par(years)
