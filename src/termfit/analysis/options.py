@@ -9,6 +9,7 @@ import numpy as np
 from termfit.arrays import Floats, as_floats
 from termfit.cashflows.trade import Trade, decimal_rate
 from termfit.conventions.dates import DateLike, as_date, as_days
+from termfit.curves.curve import Curve
 from termfit.curves.curve_set import CurveSet
 from termfit.curves.projection import YEAR
 from termfit.errors import InputError, check_choice
@@ -51,10 +52,14 @@ class _Strip(NamedTuple):
         return float(self.weights @ payoffs)
 
 
+def _as_set(curves: CurveSet | Curve) -> CurveSet:
+    return curves if isinstance(curves, CurveSet) else CurveSet(curves)
+
+
 class _Option(ABC):
     def value(
         self,
-        curves: CurveSet,
+        curves: CurveSet | Curve,
         volatility: float,
         *,
         model: str = "black",
@@ -66,16 +71,18 @@ class _Option(ABC):
         rates below 0, it is in units of rate, such as 0.008.
         """
         check_choice(model, _MOST_VOLATILITY, "option model")
+        if np.ndim(volatility):
+            raise InputError("An option takes one volatility. Value each period as its own cap.")
         if not 0 <= as_floats(volatility, "A volatility") <= _MOST_VOLATILITY[model]:
             raise InputError(
                 f"{volatility:g} is not a {model} volatility. Give Black's 20% as 0.2, and a "
                 "normal 80 bp as 0.008."
             )
-        return self._strip(curves, fixings).value(volatility, model)
+        return self._strip(_as_set(curves), fixings).value(volatility, model)
 
     def implied_volatility(
         self,
-        curves: CurveSet,
+        curves: CurveSet | Curve,
         value: float,
         *,
         model: str = "black",
@@ -85,7 +92,7 @@ class _Option(ABC):
         from scipy.optimize import brentq
 
         check_choice(model, _MOST_VOLATILITY, "option model")
-        strip, most = self._strip(curves, fixings), _MOST_VOLATILITY[model]
+        strip, most = self._strip(_as_set(curves), fixings), _MOST_VOLATILITY[model]
         low, high = sorted(strip.value(volatility, model) for volatility in (0, most))
         if not low < value < high:
             raise InputError(

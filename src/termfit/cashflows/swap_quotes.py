@@ -8,11 +8,11 @@ import pandas as pd
 
 from termfit.arrays import Days, Floats, Ints
 from termfit.cashflows.rate_rows import CURVE_POINT_KINDS, RateRows
-from termfit.conventions.indices import index_months, index_name, is_overnight, stated_months
+from termfit.conventions.indices import index_name, is_overnight, stated_months, warn_if_no_term
 from termfit.conventions.money_markets import MoneyMarket
 from termfit.conventions.periods import Periods
 from termfit.errors import InputError, check_choice, listing, warn
-from termfit.instruments.payments import FIXED, OVERNIGHT, TERM, Names, Payments, swap_payments
+from termfit.instruments.payments import FIXED, OVERNIGHT, Names, Payments, swap_payments
 
 _PER_QUOTE = ("dates", "curves", "ids", "tenors", "rates", "ends", "last_starts")
 
@@ -78,9 +78,10 @@ class SwapQuotes:
         return len(self.dates)
 
     def swap_kind(self, name: str) -> str:
-        """Say whether a curve's swaps are of the kind ``ois`` or ``swap``."""
-        kinds = self.payments.kinds[self.payments.indices == name]
-        return "ois" if OVERNIGHT in kinds and TERM not in kinds else "swap"
+        """Say whether a curve's longest quote is of the kind ``ois`` or ``swap``."""
+        own = (self.payments.indices == name) & (self.payments.kinds != FIXED)
+        last = np.argmax(self.payments.ends[own])
+        return "ois" if self.payments.kinds[own][last] == OVERNIGHT else "swap"
 
     def between(self, first: Any, last: Any) -> Self:
         """Keep the quotes from one date to another, both included."""
@@ -108,6 +109,12 @@ def _check_indices(rows: RateRows) -> None:
     for problem, found in faults.items():
         table.fault(found, problem)
     table.report_faults(strict=True)
+    spreads = np.abs(rows.rates[basis & table.live])
+    if len(spreads) and np.median(spreads) > 0.01:
+        warn(
+            f"{table.source()}: the basis swaps pay about {np.median(spreads):.0%}. If they are in "
+            "basis points, divide by 100: rate_pct is in percent."
+        )
 
 
 def _curve_names(rows: RateRows, discount: str | None, market: MoneyMarket) -> tuple[str, ...]:
@@ -121,9 +128,8 @@ def _curve_names(rows: RateRows, discount: str | None, market: MoneyMarket) -> t
             "between them. Name their indices in an index column."
         )
     for name in names:
-        if name and name in swapped and stated_months(name) is None:
-            months = index_months(name, market)
-            warn(f"{name} is taken to be a {months}-month rate. To say so, write {name}{months}M.")
+        if name in swapped:
+            warn_if_no_term(name, market)
     if discount is not None:
         check_choice(index_name(discount), names, "index to discount with")
         chosen = [index_name(discount)]
@@ -132,21 +138,31 @@ def _curve_names(rows: RateRows, discount: str | None, market: MoneyMarket) -> t
         chosen = names if len(names) == 1 else overnight
     if len(chosen) != 1:
         raise InputError(
-            f"{rows.table.source()} has {len(chosen) or 'no'} overnight indices to discount with. "
-            f"Give --discount (discount= in Python) as one of {listing(names)}."
+            f"{rows.table.source()}: there are {len(chosen) or 'no'} overnight indices to discount "
+            f"with. Give --discount (discount= in Python) as one of {listing(names)}."
         )
     return (chosen[0], *(name for name in names if name != chosen[0]))
 
 
 def _owners(rows: RateRows, names: tuple[str, ...], ends: Days) -> Ints:
-    """Give each quote to its index, and a basis swap to the one whose own quotes end sooner."""
+    """Give each quote to its index, and a basis swap to the one whose other quotes end sooner.
+
+    A chain of basis swaps is followed outwards from the index that reaches furthest.
+    """
     first, _, second = (
         pd.Index(names).get_indexer(side) for side in np.char.partition(rows.indices, "/").T
     )
-    outright, reach = rows.table.live & (rows.kinds != "basis"), np.zeros(len(names), np.int64)
-    np.maximum.at(reach, first[outright], (ends - rows.days)[outright].astype(np.int64))
-    sooner = (rows.kinds == "basis") & (reach[second] < reach[first])
-    return np.asarray(np.where(sooner, second, first))
+    owners, reach = first.copy(), np.zeros(len(names), np.int64)
+    spans, left = (ends - rows.days).astype(np.int64), rows.table.live & (rows.kinds == "basis")
+    given = rows.table.live & ~left
+    while left.any():
+        np.maximum.at(reach, owners[given], spans[given])
+        row = np.argmax(np.where(left, np.maximum(reach[first], reach[second]), -1))
+        pair = first[row], second[row]
+        given = left & np.isin(first, pair) & np.isin(second, pair)
+        owners[given] = min(pair, key=lambda place: reach[place])
+        left &= ~given
+    return np.asarray(owners)
 
 
 def _one_quote_a_node(rows: RateRows, curves: Ints, ends: Days, rule: str) -> Ints:

@@ -9,7 +9,13 @@ from termfit.arrays import Days, Floats, as_floats
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.conventions.dates import DateLike, as_days
 from termfit.conventions.day_counts import year_fraction
-from termfit.conventions.indices import index_months, index_name, is_overnight, market_of
+from termfit.conventions.indices import (
+    index_months,
+    index_name,
+    is_overnight,
+    market_of,
+    warn_if_no_term,
+)
 from termfit.conventions.money_markets import MoneyMarket
 from termfit.conventions.periods import Origin, Periods, as_text, parse_period, resolve
 from termfit.conventions.schedules import check_frequency
@@ -79,7 +85,7 @@ class Trade:
         cls,
         index: str,
         end: Any,
-        rate: float = 0.0,
+        rate: float | None = None,
         *,
         gearing: float = 1.0,
         principal: bool = False,
@@ -94,7 +100,8 @@ class Trade:
 
         Any swap is one leg less another. With a gearing of 0 the leg is fixed. With `principal`,
         the notional is received at the end: that is a floating-rate note. `frequency` and the
-        `day_count` of `rate` are by default the index's.
+        `day_count` of `rate` are by default the index's. A trade's par rate and annuity are those
+        of the leg that is given a `rate`, which may be 0.
         """
         name = _one_index(index)
         conventions, dealt, periods = _dated(name, start, end, date, market)
@@ -107,11 +114,15 @@ class Trade:
         accruals = floating.accruals
         if day_count:
             accruals = year_fraction(floating.starts, floating.ends, day_count)
-        parts = [replace(floating, accruals=accruals).spread(decimal_rate(rate))]
+        parts = []
+        if rate is not None:
+            parts.append(replace(floating, accruals=accruals).spread(decimal_rate(rate)))
         if gearing:
             parts.append(floating.times(_number(gearing)))
         if principal:
             parts.append(Payments.cash(_ONLY, periods.ends, np.ones(1)))
+        if not parts:
+            raise InputError("A leg with a gearing of 0 is fixed. Give its rate.")
         return cls(Payments.join(parts), conventions) * notional
 
     @classmethod
@@ -178,6 +189,8 @@ def _dated(
     conventions = market_of(name.split("/"), market)
     if conventions is None:
         raise InputError(f"The market of the index {name!r} is not known. Give market=.")
+    for each in name.split("/"):
+        warn_if_no_term(each, conventions)
     dealt = as_days([date])
     year = 1970 if date is None else dealt[0].item().year
     try:

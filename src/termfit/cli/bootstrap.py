@@ -87,6 +87,7 @@ def bootstrap(
     from termfit.cashflows.matrix import CashflowMatrix
     from termfit.cashflows.rate_rows import RateRows
     from termfit.cashflows.rate_table import is_rate_table
+    from termfit.conventions.indices import index_name
     from termfit.io.quotes import LATEST
 
     grid = parse_tenors(tenors)
@@ -108,7 +109,7 @@ def bootstrap(
         )
         _show_curves(curves, grid, output)
         return
-    if discount or discount_method:
+    if discount_method or (discount and index_name(discount) not in indices):
         raise InputError(f"--discount and --discount-method need several indices; {file} has not.")
 
     matrix = stitching.apply(CashflowMatrix.from_quotes(quotes, source.market), method)
@@ -150,6 +151,11 @@ def _show_curves(curves: "BootstrappedCurves", grid: list[float] | None, output:
     if output.out:
         for name, curve in curves.forwards.items():
             curve.save(output.out / f"curve_{name}.json")
+        if curves.equations.on_rates.any():
+            note(
+                "A term index's saved curve and zero rates are log-linear between its periods "
+                "from spot, so they only approximate a term- scheme."
+            )
         output.write(quotes, "quotes")
         output.write(curves.jacobian(grid).reset_index(), "jacobian")
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from termfit.cli.bootstrap import DiscountOption, SameDayOption, note_exclusions
+from termfit.cli.bootstrap import DiscountOption, note_exclusions
 from termfit.cli.history import Workers
 from termfit.cli.output import Output, note, progress
 from termfit.cli.source import Source
@@ -54,7 +54,7 @@ def hedge(
         list[str] | None,
         typer.Option(
             metavar="LIST",
-            help="Schemes, such as log-linear,akima/term-forward; or paper, for all 21.",
+            help="Schemes, such as log-linear,akima/term-forward; or paper, for all of them.",
         ),
     ] = None,
     hedges: Annotated[
@@ -62,7 +62,9 @@ def hedge(
         typer.Option(metavar="LIST", help="Indices, tenors or ids to hedge with, such as 3Y,4Y."),
     ] = None,
     discount: DiscountOption = None,
-    same_day: SameDayOption = "raise",
+    same_day: Annotated[
+        str, typer.Option(metavar="RULE", help="Of quotes that end together keep: first or last.")
+    ] = "raise",
     show: Annotated[Show, typer.Option(help="The table to print.")] = Show.ranking,
 ) -> None:
     """Rank interpolation schemes by the error of hedging a swap through a history of quotes."""
@@ -84,8 +86,9 @@ def hedge(
             **asdict(workers),
         )
     starts, last = study.windows["start"], study.windows["end"].max()
+    count = "1 window" if starts.nunique() == 1 else f"{starts.nunique()} windows"
     note(
-        f"A {study.trade} hedged in {starts.nunique()} windows from {starts.min().date()} to "
+        f"A {study.trade} hedged in {count} from {starts.min().date()} to "
         f"{last.date()}, with {listing(study.hedges)}. Errors are in bp of its notional."
     )
     note_exclusions(study.exclusions)

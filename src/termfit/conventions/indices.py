@@ -5,15 +5,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from termfit.conventions.money_markets import MONEY_MARKETS, MoneyMarket, money_market
-from termfit.errors import InputError, listing
+from termfit.errors import InputError, listing, warn
 
-_OVERNIGHT = re.compile(r"ESTR|ESTER|EONIA|SONIA|SOFR|TONA|SARON|FEDFUNDS|EFFR|OIS")
+_OVERNIGHT = re.compile(r"ESTR|ESTER|ONIA|SOFR|TONA|SARON|CORRA|NOWA|SORA|FEDFUNDS|EFFR|OIS")
 _TENOR = re.compile(r"(?<!\d)(?:(1|2|3|4|6|12)M|1Y)")
+# One name may hold another: SWESTR and STIBOR are Swedish, DESTR is Danish and CZEONIA is Czech.
 _CURRENCIES = {
-    "eur": re.compile(r"ESTR|ESTER|EONIA|EURIBOR|^EUR"),
-    "usd": re.compile(r"SOFR|FEDFUNDS|EFFR|USD"),
+    "eur": re.compile(r"(?<!SW)(?<!D)ESTE?R|(?<!CZ)EONIA|EURIBOR|^EUR(?!ODOLLAR|OYEN)"),
+    "usd": re.compile(r"SOFR|FEDFUNDS|EFFR|USD|EURODOLLAR"),
     "gbp": re.compile(r"SONIA|GBP"),
-    "jpy": re.compile(r"TONA|TIBOR|JPY"),
+    "jpy": re.compile(r"TONA|(?<!S)TIBOR|JPY"),
 }
 
 
@@ -54,6 +55,16 @@ def currencies_of(names: Iterable[str]) -> dict[str, str]:
         for currency, signs in _CURRENCIES.items()
         if signs.search(name)
     }
+
+
+def warn_if_no_term(name: str, market: MoneyMarket) -> None:
+    """Say what term an index is taken to have, if its name does not."""
+    if name and stated_months(name) is None:
+        months = index_months(name, market)
+        warn(
+            f"{name} is taken to be a {months}-month rate. To say so, write {name}{months}M; for "
+            f"an overnight rate, {name}OIS."
+        )
 
 
 def market_of(names: Iterable[str], given: Any = None) -> MoneyMarket | None:

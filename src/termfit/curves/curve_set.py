@@ -27,7 +27,8 @@ class CurveSet:
     """Curves that value a `Trade` (Fries and Plum, section 3). `bootstrap_curves` builds one.
 
     Values are in the trade's currency, on the curves' date; what is paid that day is left out.
-    `fixings` maps each index to its past decimal rates by fixing date, as a dict or a Series.
+    `fixings` maps each index to its past decimal rates by fixing date, as a dict or a Series;
+    or it is a DataFrame with a column per index.
 
     Attributes:
         discount: The curve of the collateral's rate, with a settlement date.
@@ -60,6 +61,10 @@ class CurveSet:
 
     def __repr__(self) -> str:
         return f"<CurveSet: {', '.join(self.forwards) or 'one curve'} on {self.date}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # `rates` holds closures, which do not pickle.
+        return {name: value for name, value in vars(self).items() if name != "rates"}
 
     @property
     def date(self) -> dt.date:
@@ -111,6 +116,10 @@ class CurveSet:
         The buyer pays 100 for the bond, passes its coupons on, and receives the index plus the
         spread until it matures.
         """
+        if not isinstance(bonds, CashflowMatrix):
+            raise InputError(
+                "Give bonds as a matrix, such as CashflowMatrix.from_instruments builds."
+            )
         if bonds.dates is None or bonds.settlement is None:
             raise InputError("These bonds have no dates. Build the matrix from dated quotes.")
         name, prices = index_name(index), self.discount.price(bonds)
@@ -135,7 +144,10 @@ class CurveSet:
 
     def _to_come(self, trade: Trade) -> Payments:
         if not isinstance(trade, Trade):
-            raise InputError(f"A {type(trade).__name__} is not a Trade. Build one like Trade.swap.")
+            raise InputError(
+                f"A {type(trade).__name__} is not a Trade. Build one with Trade.swap or "
+                "Trade.bonds, and add trades up to make a portfolio."
+            )
         own = market_of(self.forwards, self.market)
         if own and trade.market and own.name != trade.market.name:
             indices = ", ".join(sorted(set(trade.payments.indices) - {""})) or "a fixed rate"
@@ -147,6 +159,13 @@ class CurveSet:
 
     def _annuity(self, trade: Trade) -> float:
         payments = self._to_come(trade)
+        quoted = payments.take(payments.annuities != 0)
+        opposed = (quoted.annuities > 0).any() and (quoted.annuities < 0).any()
+        if opposed and np.ptp(quoted.amounts / quoted.annuities) > 1e-12:
+            raise InputError(
+                "The trade pays one rate and receives another, so it has no one par rate or "
+                "annuity. Take one swap at a time, with a rate on one leg only."
+            )
         return float(payments.annuities @ self.discount.discount(payments.ends))
 
     def _market(self, name: str) -> MoneyMarket:

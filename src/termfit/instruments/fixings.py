@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from termfit.arrays import Days, Floats, Ints, as_floats
 from termfit.conventions.dates import as_days, days_between
@@ -15,7 +16,7 @@ from termfit.errors import InputError, listing
 from termfit.instruments.payments import FIXED, OVERNIGHT, TERM, Payments
 
 # By index, a dict or pandas Series from fixing date to decimal rate.
-Fixings = Mapping[str, Any]
+Fixings: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class Known:
     ) -> Self:
         """Apply the fixings before `today`, which must all be there, and today's term rates."""
         known = cls.at_outset(payments)
-        given = {index_name(name): rates for name, rates in (fixings or {}).items()}
+        given = {} if fixings is None else _by_index(fixings)
         due = (payments.kinds != FIXED) & (payments.fixes <= today)
         for name in np.unique(payments.indices[due]).tolist():
             history, own = _History(name, given.get(name, {})), due & (payments.indices == name)
@@ -54,6 +55,15 @@ class Known:
     def take(self, places: Ints) -> Self:
         """Select payments by position."""
         return type(self)(self.earned[places], self.exposed[places])
+
+
+def _by_index(fixings: Any) -> dict[str, Any]:
+    if not hasattr(fixings, "items") or not all(hasattr(r, "items") for _, r in fixings.items()):
+        raise InputError(
+            "Fixings go by index and then by date, like {'SOFR': {'2024-07-01': 0.054}}, or in a "
+            "DataFrame with a column per index."
+        )
+    return {index_name(name): rates for name, rates in fixings.items()}
 
 
 class _History:

@@ -49,8 +49,15 @@ def usable_days(quotes: SwapQuotes, index: str, trade_ends: Days) -> tuple[Days,
         )
     if len(gaps):
         warn(
-            f"The history has gaps on {len(gaps)} dates: {account}. The hedge is held over a gap, "
-            "and a fixing in it is taken from the curves before it."
+            f"The history has gaps on {len(gaps)} of its dates: {account}. The hedge is held over "
+            "a gap, and a fixing in it is taken from the curves before it."
+        )
+    # A contract that rolls leaves the number of quotes as it was.
+    changes = kept[1:][np.diff(np.bincount(day)[~left_out]) != 0]
+    if len(changes):
+        warn(
+            f"The number of quotes changes on {listing(changes, 3)}. The curves may jump there, "
+            "and that counts as hedge error. To avoid it, keep the same quotes on every date."
         )
     return kept, gaps
 
