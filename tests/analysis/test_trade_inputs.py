@@ -94,3 +94,13 @@ def test_a_quote_missing_from_the_last_date_is_named():
     history = pd.concat([table(*EURO, date=day) for day in ("2024-03-11", DATE)], ignore_index=True)
     with pytest.warns(tf.TermfitWarning, match=f"number of quotes changes on {DATE}"):
         tf.simulate_hedge(history.drop(index=17), methods="log-linear")
+
+
+def test_swaps_with_no_index_do_not_become_ois_in_silence():
+    with pytest.warns(tf.TermfitWarning, match="taken as OIS on ESTR"):
+        tf.bootstrap_curves(table(("ois", "ESTR", YEARS[:2], 3.0), ("swap", "", YEARS[2:], 3.1)))
+
+
+def test_a_weekly_history_has_no_gaps():
+    weeks = [table(*EURO, date=day) for day in pd.date_range(DATE, periods=4, freq="7D")]
+    assert tf.simulate_hedge(pd.concat(weeks), methods=["log-linear"]).gaps.empty

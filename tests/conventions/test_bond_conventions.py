@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import QuantLib as ql
@@ -72,9 +74,14 @@ def test_settlement_takes_the_lag_of_the_trade_date(market, trade, settles):
     assert str(tf.market(market).settlement(trade)) == settles
 
 
-def test_a_market_comes_from_a_file(tmp_path):
-    file = tmp_path / "swiss.toml"
-    file.write_text('version = 1\nfrequency = 1\nday_count = "30e/360"\ncalendar = "XSWX"\n')
+def test_the_frozen_market_files_of_version_1_open():
+    folder = Path(__file__).parents[1] / "frozen" / "markets-1"
+    deposit = tf.Deposit("3M", 0.04, market=str(folder / "rates.toml"))
+    assert tf.CashflowMatrix.from_instruments([deposit], "2024-05-02").flows.sum() == pytest.approx(
+        100 + 4 * 92 / 360
+    )
+    file = folder / "bonds.toml"
+    assert str(tf.market(file).settlement("2014-03-03")) == "2014-03-06"
     assert tf.Bond(3.6, "2030-01-15", market=file).accrued("2024-03-25") == pytest.approx(0.7)
     assert str(tf.market(file).settlement("2024-07-31")) == "2024-08-05"
 

@@ -41,6 +41,17 @@ def test_no_local_search_does_better(seed):
     )
 
 
+def test_zero_yields_are_fitted_by_least_squares_in_yield():
+    years = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30])
+    rates = np.array([5.2, 5.1, 4.9, 4.1, 3.9, 3.6, 3.6, 3.6, 4.2, 3.7]) / 100
+    curve = fit(tf.CashflowMatrix.from_zero_rates(years, rates), tau_bounds=(1, 5))
+    loadings = curve.alone().loadings(years) / years[:, None]
+    best = loadings @ np.linalg.lstsq(loadings, rates)[0]
+    assert np.linalg.norm(curve.zero(years) - rates) == pytest.approx(
+        np.linalg.norm(best - rates), rel=2e-4
+    )
+
+
 def test_five_prices_cannot_fix_six_parameters():
     matrix = tf.CashflowMatrix.from_zero_rates(
         [1, 2, 5, 10, 25], [0.0039, 0.0061, 0.0166, 0.0258, 0.0332]

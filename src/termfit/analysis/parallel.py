@@ -3,10 +3,11 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any, TypeVar
 
 from termfit.errors import InputError
+from termfit.threads import one_thread
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -58,16 +59,8 @@ def run_tasks(
 
 
 def _on_one_thread(function: Callable[[Task], Result], task: Task) -> Result:
-    # BLAS threads slow small matrices down, and their number would change the last bits.
-    with _thread_pools().limit(limits=1):
+    with one_thread():
         return function(task)
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _on_dask(

@@ -63,7 +63,7 @@ class BootstrappedCurve(InterpolatedCurve, tag="bootstrapped"):
         """The derivatives of the nodes' log discount factors (rows) by the quotes (columns)."""
         matrix, flows = self.matrix, self.matrix.cashflows
         discounts = self.discount(matrix.times)
-        values = matrix.spread(flows.amounts * discounts[matrix.columns])
+        values = matrix.laid_out(flows.amounts * discounts[matrix.columns])
         by_node = values @ self.node_sensitivities(matrix.times)
         return np.asarray(-np.linalg.solve(by_node, np.diag(self.quote_durations)), dtype=float)
 

@@ -44,7 +44,7 @@ class NodeEquations:
     @cached_property
     def _terms(self) -> tuple[Any, Floats]:
         flows = self.matrix.cashflows
-        shares = self.matrix.spread(flows.amounts / self.principals[flows.rows])
+        shares = self.matrix.laid_out(flows.amounts / self.principals[flows.rows])
         return shares, (self.matrix.prices / self.principals)[:, None]
 
     def errors(self, logs: Floats) -> Floats:

@@ -121,6 +121,8 @@ class RateRows:
         if named and len(overnight) < 2:
             indices[(indices == "") & (self.kinds == "ois")] = next(iter(overnight), "OIS")
         if len(named) == 1:
+            if overnight and ((indices == "") & (self.kinds == "swap") & self.table.live).any():
+                warn(f"Swaps with no index are taken as OIS on {named[0]}. If not, name theirs.")
             indices[indices == ""] = named[0]
         return np.asarray(indices, dtype=str)
 

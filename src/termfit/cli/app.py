@@ -35,6 +35,8 @@ for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstra
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with status 2 and a message; warnings are one line each."""
+    # Read when numpy loads. A pool of threads would cost start-up time and win nothing back.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -64,7 +64,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         problem.require(2 + self._decays * (1 if self.taus else 2))
         bounds = self.tau_bounds or (float(np.clip(problem.maturities[0] / 2, 0.02, 0.1)), 30.0)
         loadings = partial(svensson_loadings, adjusted=self._is_adjusted())
-        search = DecaySearch(problem, loadings, self._decays, bounds)
+        zero_yields = self.errors == "duration" and (problem.matrix.cashflows.counts == 1).all()
+        search = DecaySearch(problem, loadings, self._decays, bounds, linear=bool(zero_yields))
         if self.taus:
             betas, taus, converged = self._at_fixed_taus(problem, np.array(self.taus))
         else:

@@ -21,6 +21,7 @@ from termfit.fitters.outliers import outlier_reasons
 from termfit.fitters.posterior import Posterior
 from termfit.fitters.problem import Estimate, Problem
 from termfit.instruments.cashflows import Cashflows
+from termfit.threads import one_thread
 
 if TYPE_CHECKING:
     from termfit.fitters.fitter import Fitter
@@ -71,12 +72,13 @@ def solve(fitter: "Fitter", matrix: CashflowMatrix) -> Solution:
         matrix, fitter.weights, weights.error_scales(matrix, fitter.errors)
     )
     reasons = np.where((weight > 0) | exact, "", "its weight is 0").astype(object)
-    if fitter.robust:
-        rows = np.flatnonzero(reasons == "")
-        reasons[rows] = outlier_reasons(_over_base(fitter, matrix.take(rows)), exact[rows])
-    used = reasons == ""
-    sample = matrix if used.all() else matrix.take(used)
-    return _Refitting(fitter, sample, weight[used], exact[used]).run(reasons)
+    with one_thread():
+        if fitter.robust:
+            rows = np.flatnonzero(reasons == "")
+            reasons[rows] = outlier_reasons(_over_base(fitter, matrix.take(rows)), exact[rows])
+        used = reasons == ""
+        sample = matrix if used.all() else matrix.take(used)
+        return _Refitting(fitter, sample, weight[used], exact[used]).run(reasons)
 
 
 class _Refitting:

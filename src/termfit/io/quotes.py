@@ -81,6 +81,8 @@ def read_quotes(
     0     2.5 2046-08-15  0.068493            ok
     1     0.1 2046-04-15       NaN  index-linked
     """
+    if strict not in (None, True, False):
+        raise InputError(f"strict must be true or false, not {strict!r}.")
     hints = Hints(
         sheet=None if sheet is None else str(sheet),
         encoding=encoding,

@@ -32,6 +32,8 @@ def usable_days(quotes: SwapQuotes, index: str, trade_ends: Days) -> tuple[Days,
     kept, left_out = days[reasons == ""], reasons != ""
     span = np.arange(days[0], days[-1])
     absent = np.setdiff1d(span[quotes.market.calendar.is_business_day(span)], days)
+    # A history that is weekly by design lacks nothing between its dates.
+    absent = absent if len(absent) < 2 * len(days) else absent[:0]
     gaps = pd.DataFrame(
         {
             "date": np.append(days[left_out], absent),

@@ -52,12 +52,15 @@ class DecaySearch:
         loadings: From times and decay times to a list of loadings, each with a column per decay
             time. The first two go with tau1, and the last with tau2.
         decays: How many decay times there are.
+        linear: Keep the expansion about each row's own yield. For zero-coupon prices its errors
+            are exactly those in continuous yield.
     """
 
     problem: Problem
     loadings: Callable[[Floats, Floats], list[Floats]]
     decays: int
     bounds: tuple[float, float]
+    linear: bool = False
 
     def taus(self, points: Floats) -> Floats:
         """Convert points of [-1, 1] to decay times in years."""
@@ -67,8 +70,11 @@ class DecaySearch:
     def best(self) -> tuple[Floats, Floats, bool]:
         """Return the best betas and decay times, and whether they settled."""
         rough = self._tangent(None)
-        first = rough.regress(rough.grid_minima(1))[0]
-        tangent = self._tangent(self._exponent(rough, first.points[0], first.betas[0])[1])
+        if self.linear:
+            tangent = rough
+        else:
+            first = rough.regress(rough.grid_minima(1))[0]
+            tangent = self._tangent(self._exponent(rough, first.points[0], first.betas[0])[1])
         basins = tangent.descend(tangent.grid_minima(_MOST_BASINS), 1e-5)
         order = np.argsort(basins.costs)
         costs = basins.costs[order]
@@ -108,7 +114,7 @@ class DecaySearch:
     ) -> tuple[float, Floats, Floats, bool]:
         exponent = self._exponent(tangent, point, betas)[1]
         for _ in range(20):
-            tangent = self._tangent(exponent)
+            tangent = tangent if self.linear else self._tangent(exponent)
             found = tangent.descend(point[None], 1e-9)
             point, previous = found.points[0], exponent
             betas, exponent = self._exponent(tangent, point, found.betas[0])

@@ -1,0 +1,119 @@
+"""What programs may rely on. A line of ``public_surface.txt`` is a promise: add, never remove.
+
+Run this file as a script to list the surface as it now is.
+"""
+
+import inspect
+import re
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import typer
+
+import termfit as tf
+from termfit.analysis.history import SCHEMAS
+from termfit.cli.app import app
+from termfit.conventions.markets import MARKETS
+from termfit.conventions.money_markets import MONEY_MARKETS
+from termfit.curves.interpolation.schemes import SCHEMES
+from termfit.fitters.registry import FITTERS
+
+ROOT = Path(__file__).parents[1]
+# Classes that termfit makes and users only receive, so their constructors are not promised.
+RESULTS = {"CashflowMatrix", "FittedCurve", "History", "Trade", "Problem"}
+# Members that the layers pass between them, which the manual does not describe.
+PLUMBING = {
+    *("CashflowMatrix.from_rows", "CashflowMatrix.laid_out", "CashflowMatrix.timed"),
+    *("CashflowMatrix.cashflows", "CashflowMatrix.columns", "FittedCurve.of", "FittedCurve.model"),
+    *("FittedCurve.held_out_prices", "FittedCurve.measured", "FittedCurve.parameters"),
+    *("FittedCurve.reasons", "FittedCurve.bond_effects", "History.of", "History.merge"),
+    *("CurveSet.project", "CurveSet.rates", "Scheme.through", "Scheme.warn_if_unstable"),
+    *("Layout.known_headers", "Layout.recognises", "Selection.reasons", "Trade.payments"),
+    *("SvenssonCurve.gradient", "SvenssonCurve.loadings", "Style.fit", "Style.fitter"),
+}
+COMMANDS = typer.main.get_command(app).commands
+
+
+def arguments(name, function):
+    """A line for the function and one for each argument, so that adding one removes no line."""
+    yield name
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for place, parameter in enumerate(parameters):
+        position = f"{place}: " if parameter.kind <= parameter.POSITIONAL_OR_KEYWORD else ""
+        default = parameter.default
+        shown = f"={default!r}" if isinstance(default, str | int | float | tuple | None) else ""
+        yield f"{name}({position}{parameter.name}{shown})"
+
+
+def members(name, value):
+    if inspect.ismodule(value):
+        for inner in value.__all__:
+            yield from members(f"{name}.{inner}", getattr(value, inner))
+    elif not inspect.isclass(value):
+        yield from arguments(name, value)
+    elif issubclass(value, BaseException) or not is_dataclass(value):
+        yield name
+    else:
+        yield from [name] if value.__name__ in RESULTS else arguments(name, value)
+        for inner in sorted({*vars(value), *vars(value).get("__annotations__", ())} - {"tag"}):
+            if not inner.startswith("_") and f"{value.__name__}.{inner}" not in PLUMBING:
+                member = getattr(value, inner, None)
+                is_method = inspect.isroutine(member) and inner not in value.__dataclass_fields__
+                yield from (
+                    arguments(f"{name}.{inner}", member) if is_method else [f"{name}.{inner}"]
+                )
+
+
+def surface():
+    yield from members("tf", tf)
+    shared = {setting.name for setting in fields(tf.Fitter)}
+    for name, method in FITTERS.items():
+        yield f"method {name}"
+        yield from (
+            f"method {name}: {f.name}={f.default!r}" for f in fields(method) if f.name not in shared
+        )
+    yield from (f"scheme {name}" for name in SCHEMES)
+    yield from (f"market {name}" for name in (*MARKETS, *MONEY_MARKETS))
+    for name, command in COMMANDS.items():
+        flags = (
+            flag for option in command.params for flag in (*option.opts, *option.secondary_opts)
+        )
+        yield from (f"termfit {name} {flag}" for flag in flags)
+    quotes = tf.read_quotes(tf.datasets.path("synthetic_gilts.csv.gz"), "gilt", date="latest")
+    curve = tf.fitter().fit(tf.CashflowMatrix.from_quotes(quotes))
+    screen = tf.rich_cheap(curve)
+    tables = {
+        "quotes": quotes,
+        "curve": curve.table(),
+        "residuals": curve.residuals,
+        "screen": screen,
+    }
+    tables |= {
+        "exclusions": curve.exclusions,
+        "band": curve.band(),
+        "diagnostics": curve.diagnostics,
+    }
+    tables |= {"leave_one_out": curve.leave_one_out(), "compare": tf.compare(curve.matrix, "vrp")}
+    tables |= {"switches": tf.switches(screen), "butterflies": tf.butterflies(screen)}
+    tables |= {f"history.{name}": schema for name, schema in SCHEMAS.items()}
+    yield from (f"column {name}.{column}" for name, table in tables.items() for column in table)
+
+
+def test_the_surface_is_the_pinned_one():
+    pinned, now = (
+        set((ROOT / "tests/public_surface.txt").read_text("utf-8").splitlines()),
+        set(surface()),
+    )
+    assert not pinned - now, "released names must keep working"
+    assert not now - pinned, "a new public name is kept for good: pin it, or make it private"
+
+
+def test_the_reference_names_every_public_name_and_option():
+    words = set(re.findall(r"[\w-]+", (ROOT / "docs/reference.md").read_text("utf-8")))
+    flags = {option.opts[0] for command in COMMANDS.values() for option in command.params}
+    expected = {*tf.__all__, *tf.plots.__all__, *tf.datasets.__all__, *tf.extend.__all__, *COMMANDS}
+    assert not (expected | {flag for flag in flags if flag.startswith("--")}) - words
+
+
+if __name__ == "__main__":
+    print(*surface(), sep="\n")  # noqa: T201
