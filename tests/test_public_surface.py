@@ -58,7 +58,7 @@ def members(name, value):
         for inner in sorted({*vars(value), *vars(value).get("__annotations__", ())} - {"tag"}):
             if not inner.startswith("_") and f"{value.__name__}.{inner}" not in PLUMBING:
                 member = getattr(value, inner, None)
-                is_method = inspect.isroutine(member) and inner not in value.__dataclass_fields__
+                is_method = callable(member) and inner not in value.__dataclass_fields__
                 yield from (
                     arguments(f"{name}.{inner}", member) if is_method else [f"{name}.{inner}"]
                 )
