@@ -30,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstrap, hedge):
-    app.command()(with_option_groups(command))
+    app.command(short_help=str(command.__doc__).splitlines()[0])(with_option_groups(command))
 
 
 def main(arguments: list[str] | None = None) -> None:

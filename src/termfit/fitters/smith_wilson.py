@@ -1,6 +1,7 @@
 """The Smith-Wilson method, as the European insurance supervisor EIOPA applies it."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -13,7 +14,7 @@ from termfit.fitters.problem import Estimate, Problem
 from termfit.fitters.settings import check_positive, check_rate
 from termfit.fitters.solvers.kernel import KernelRegression
 
-_LEAST_ALPHA, _MOST_ALPHA = 0.05, 2.0
+_LEAST_ALPHA, _BRACKETS = 0.05, (0.2, 0.6, 2.0)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -60,6 +61,7 @@ class SmithWilson(Fitter, tag="smith-wilson"):
         if smoothing is None:
             smoothing = regression(0.1).cross_validated_weight(2.0) / 0.1**3 if noisy else 0.0
 
+        @cache
         def fit(alpha: float) -> Estimate:
             # Wilson's function is alpha cubed times the kernel of a roughness penalty.
             estimate = regression(alpha).fit(smoothing * alpha**3)
@@ -69,11 +71,13 @@ class SmithWilson(Fitter, tag="smith-wilson"):
             try:
                 forward = fit(alpha).curve.forward(max(problem.end + 40, 60))
             except FitError:
-                return 1.0
-            return float(abs(forward - omega) - BP)
+                return 10.0
+            # The gap shrinks about exponentially in alpha, so its log is quick to solve for.
+            return float(np.log(abs(forward - omega) / BP + 1e-12))
 
         if self.alpha or excess(_LEAST_ALPHA) <= 0:
             return fit(self.alpha or _LEAST_ALPHA)
-        if excess(_MOST_ALPHA) > 0:
+        enough = next((alpha for alpha in _BRACKETS if excess(alpha) <= 0), None)
+        if enough is None:
             raise FitError("No alpha brings the forward rate to the ufr in time. Give alpha.")
-        return fit(brentq(excess, _LEAST_ALPHA, _MOST_ALPHA, xtol=1e-7) + 1e-7)
+        return fit(brentq(excess, _LEAST_ALPHA, enough, xtol=1e-6) + 1e-6)
