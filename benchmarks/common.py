@@ -80,7 +80,8 @@ def error_bp(matrix: tf.CashflowMatrix, prices) -> float:
 
 def fit(method, matrix: tf.CashflowMatrix) -> tf.FittedCurve:
     """Fit a copy of the matrix, so that nothing cached on it flatters the time."""
-    return tf.FittedCurve.of(tf.fitter(method), replace(matrix))
+    fitter = tf.fitter(method) if isinstance(method, str) else method
+    return tf.FittedCurve.of(fitter, replace(matrix))
 
 
 def held_out_bp(method, matrix: tf.CashflowMatrix) -> float:

@@ -25,8 +25,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
 
     Attributes:
         taus: Fixed decay times in years, as in Diebold and Li (2006). By default, searched.
-        tau_bounds: The range of the search. By default 0.1 to 30 years, or from half the
-            shortest maturity if that is less.
+        tau_bounds: The range of the search. By default it starts at 0.1 years, or half the
+            shortest maturity if that is less, and ends at 300 years, or 30 for Svensson.
         beta_bounds: A (low, high) pair for each beta, with None for no limit.
         start: Decay times whose basin to stay in, instead of finding the best one.
         compounding: Of the formula's zero rate: ``continuous``, or ``annual`` as the Bundesbank's.
@@ -44,6 +44,8 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
     extrapolation: str = "model"
 
     _decays: ClassVar[int] = 1
+    # With one hump, a long curve is sometimes best fitted by little more than a parabola.
+    _longest_tau: ClassVar[float] = 300.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,7 +64,10 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
 
     def _estimate(self, problem: Problem) -> Estimate:
         problem.require(2 + self._decays * (1 if self.taus else 2))
-        bounds = self.tau_bounds or (float(np.clip(problem.maturities[0] / 2, 0.02, 0.1)), 30.0)
+        bounds = self.tau_bounds or (
+            float(np.clip(problem.maturities[0] / 2, 0.02, 0.1)),
+            self._longest_tau,
+        )
         loadings = partial(svensson_loadings, adjusted=self._is_adjusted())
         zero_yields = self.errors == "duration" and (problem.matrix.cashflows.counts == 1).all()
         search = DecaySearch(problem, loadings, self._decays, bounds, linear=bool(zero_yields))
@@ -136,6 +141,7 @@ class Svensson(NelsonSiegel, tag="svensson"):
     adjusted: bool = False
 
     _decays: ClassVar[int] = 2
+    _longest_tau: ClassVar[float] = 30.0
 
     def _is_adjusted(self) -> bool:
         return self.adjusted

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import null_space
 
 from termfit.arrays import Floats
 from termfit.curves.bases import Basis
@@ -28,7 +27,9 @@ def fit_discount(
     design, response = problem.flows @ values, -problem.errors(np.full(len(values), constant))
     free, fixed = np.eye(values.shape[1]), np.zeros(values.shape[1])
     if constraints:
-        free, fixed = null_space(constraints[0]), np.linalg.pinv(constraints[0]) @ constraints[1]
+        left, singular, right = np.linalg.svd(constraints[0])
+        count = len(singular)
+        free, fixed = right[count:].T, (constraints[1] @ left / singular) @ right[:count]
     problem.require(free.shape[1])
     step, condition = solve(design @ free, response - design @ fixed)
     curve = DiscountCurve(basis, fixed + free @ step, constant)

@@ -9,7 +9,8 @@ from termfit.fitters.problem import Estimate, Linearisation, Problem, numbered
 from termfit.fitters.solvers.least_squares import solve
 
 _STEPS = 50
-_TOLERANCE = 1e-9
+# Of the last step, in yield. Each step is about a hundredth of the one before.
+_TOLERANCE = 1e-7
 
 
 def fit_exponent(

@@ -25,13 +25,13 @@ def compact(penalty: Floats) -> Floats:
     return np.asarray(np.linalg.qr(penalty, mode="r"))
 
 
-def search(cost: Callable[[float], float], low: float, high: float, points: int = 16) -> float:
+def search(cost: Callable[[float], float], low: float, high: float, points: int = 12) -> float:
     """Minimise over a positive range: scan a log grid, then refine around the best point."""
     grid = np.linspace(np.log(low), np.log(high), points)
     costs = [cost(float(np.exp(point))) for point in grid]
     best = int(np.argmin(costs))
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, points - 1)]
-    found = minimize_scalar(lambda x: cost(np.exp(x)), bounds=bounds, options={"xatol": 1e-4})
+    found = minimize_scalar(lambda x: cost(np.exp(x)), bounds=bounds, options={"xatol": 1e-3})
     return float(np.exp(found.x if found.fun < costs[best] else grid[best]))
 
 
