@@ -25,9 +25,8 @@ def synthetic_gilts() -> pd.DataFrame:
     coupons = random.integers(2, 25, len(YEARS)) / 4
     terms = pd.DataFrame({"coupon": coupons, "maturity": maturities})
     terms.insert(0, "id", [f"SYNTH{number:02d}" for number in range(1, len(YEARS) + 1)])
-    terms.insert(
-        1, "name", "Synthetic " + terms["coupon"].map("{:g}% ".format) + terms["maturity"].str[:4]
-    )
+    months = pd.to_datetime(terms["maturity"]).dt.strftime("%b %Y")
+    terms.insert(1, "name", "Synthetic " + terms["coupon"].map("{:g}% ".format) + months)
 
     steps = 1e-4 * random.normal(size=(DAYS, 4)) * [3.5, 3.0, 6.0, 5.0]
     betas = np.array([0.036, 0.012, -0.025, 0.03]) + steps.cumsum(axis=0)
