@@ -89,9 +89,10 @@ def test_a_bond_of_the_curve_is_hedged_by_selling_it():
     assert found.value == pytest.approx(BONDS.prices @ [5e4, -2e4])
 
 
-def test_a_par_swap_on_one_curve_is_hedged_by_its_own_quote_and_has_no_duration():
-    swaps = tf.Swap(["2Y", "5Y", "10Y"], [0.030, 0.027, 0.026], market="eur", trade_date=DATE)
+@pytest.mark.parametrize("given", [lambda curve: curve, tf.CurveSet])
+def test_a_par_swap_on_one_curve_is_hedged_by_its_own_quote_and_has_no_duration(given):
+    swaps = tf.Swap(["2Y", "5Y", "10Y"], [0.030, 0.027, 0.026], market="eur", date=DATE)
     curve = tf.bootstrap(tf.CashflowMatrix.from_instruments([swaps], DATE))
-    found = tf.risk(tf.Trade.swap("EURIBOR6M", "5Y", 0.027, date=DATE), curve)
+    found = tf.risk(tf.Trade.swap("EURIBOR6M", "5Y", 0.027, date=DATE), given(curve))
     assert found.quotes["hedge_nominal"].tolist() == pytest.approx([0, 1, 0], abs=1e-7)
     assert found.key_rates["duration"].isna().all()

@@ -134,7 +134,7 @@ def test_hull_white_against_quantlib(speed):
         (tf.Future("DEC24", 3.5, market="eur"), "futures price looks like a rate"),
         (tf.Future("DEC23", 96, market="eur"), "starts before settlement"),
         (tf.FRA("6M", "3M", 0.03, market="eur"), "does not end after it starts"),
-        (tf.Deposit("ON", 0.03, market="eur"), "Give trade_date"),
+        (tf.Deposit("ON", 0.03, market="eur"), "Give it as date="),
         (tf.Swap("soon", 0.03, market="eur"), "'SOON' is not a date or a tenor"),
         (tf.Swap(["1Y", "2Y"], [0.03] * 3, market="eur"), "one length"),
         (tf.Swap("1Y", 0.03, market="gilt"), "Unknown money market"),

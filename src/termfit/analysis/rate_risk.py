@@ -75,14 +75,15 @@ def risk(
     elif nominal is not None:
         raise InputError("nominal is for a matrix of bonds. Multiply a trade by a number instead.")
     if isinstance(curves, Curve):
-        payments, projection = CurveSet(curves).project(position, fixings)
-        value, exposures = _exposures(CurveSet(curves), payments, projection)
-        return _risk(value, exposures, keys, _one_curve_quotes(curves, *exposures[""]))
+        curves = CurveSet(curves)
     payments, projection = curves.project(position, fixings)
+    value, exposures = _exposures(curves, payments, projection)
     quotes = None
     if isinstance(curves, BootstrappedCurves):
         quotes = _swap_quotes(curves, payments, projection)
-    return _risk(*_exposures(curves, payments, projection), keys, quotes)
+    elif not curves.forwards:
+        quotes = _one_curve_quotes(curves.discount, *exposures[""])
+    return _risk(value, exposures, keys, quotes)
 
 
 def _on_one_curve(matrix: CashflowMatrix, held: Floats, curve: Curve, keys: Floats) -> Risk:

@@ -93,7 +93,7 @@ def resolve(
     """
     starts, ends = np.array(terms, dtype=np.int64).transpose(1, 2, 0)
     if (np.isnat(trade_date) & ((starts[0] == Origin.TRADE) | (ends[0] == Origin.TRADE))).any():
-        raise InputError("ON, TN and T+1 count from the trade date. Give trade_date.")
+        raise InputError("ON, TN and T+1 count from the trade date. Give it as date=.")
     origins: list[Any] = [np.datetime64(0, "D"), trade_date, spot]
     first = _moved(np.choose(starts[0], origins), starts, market)
     return Periods(first, _moved(np.choose(ends[0], [*origins, first]), ends, market))

@@ -1,7 +1,7 @@
 """Deposits, FRAs, futures and par swaps. Every term may be an array, for many at once.
 
 A start or an end is a date or is written as the market does: ``3M``, ``ON``, ``TN``, ``T+1``,
-``spot+1M``, ``DEC98``. Spot is the matrix's settlement date, unless `trade_date` is given.
+``spot+1M``, ``DEC98``. Spot is the matrix's settlement date, unless the trade `date` is given.
 """
 
 import datetime as dt
@@ -22,7 +22,7 @@ from termfit.instruments.instrument import Rows
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Loan:
     market: str | MoneyMarket
-    trade_date: Any = None
+    date: Any = None
     id: Any = None
 
     def _rows(self, kind: str, start: Any, end: Any, rate: Floats, settlement: dt.date) -> Rows:
@@ -32,11 +32,7 @@ class _Loan:
             raise InputError(f"The terms of a {kind} must be of one length.") from None
         pairs = list(zip(starts.tolist(), ends.tolist(), strict=True))
         names = np.array([loan_name(kind, *pair) for pair in pairs])
-        market, day, trade = (
-            money_market(self.market),
-            as_days(settlement),
-            as_days(self.trade_date),
-        )
+        market, day, trade = money_market(self.market), as_days(settlement), as_days(self.date)
         try:
             terms = [parse_period(*pair, settlement.year) for pair in pairs]
         except InputError as error:
@@ -66,7 +62,7 @@ class Deposit(_Loan):
     """A loan from spot, or from `start`, at a simple `rate` given as a decimal.
 
     >>> import termfit as tf
-    >>> cash = Deposit(["ON", "TN"], [0.0335, 0.0338], market="dem", trade_date="1998-10-22")
+    >>> cash = Deposit(["ON", "TN"], [0.0335, 0.0338], market="dem", date="1998-10-22")
     >>> curve = tf.bootstrap(tf.CashflowMatrix.from_instruments([cash], "1998-10-22"))
     >>> round(curve.discount("1998-10-26"), 8)
     0.99962539
