@@ -44,10 +44,13 @@ def _unmarked_reopenings(quotes: pd.DataFrame) -> pd.Series:
     That line has a shortened name, is listed for days only, and accrues to a later settlement.
     """
     terms = ["date", "coupon", "maturity"]
-    lines = quotes[quotes["status"].isin([OK, "index-linked"])].dropna(subset=terms)
-    lines = lines.assign(days=-lines.groupby("id")["date"].transform("size"))
-    lines = lines[lines.duplicated(terms, keep=False)]
-    lines = lines.assign(short=~lines["name"].str.contains("%"), later=lines.get("accrued", 0))
+    listed = quotes.loc[quotes["status"].isin([OK, "index-linked"]), terms].dropna()
+    lines = quotes.loc[listed.index[listed.duplicated(keep=False)]]
+    lines = lines.assign(
+        short=~lines["name"].str.contains("%"),
+        days=-quotes["id"].value_counts()[lines["id"]].to_numpy(),
+        later=lines.get("accrued", 0),
+    )
     parent = lines.sort_values(["short", "days", "later"]).groupby(terms)["id"].transform("first")
     return (lines["id"] != parent.sort_index()).reindex(quotes.index, fill_value=False)
 
