@@ -46,6 +46,12 @@ class Published:
             wrong[long] = np.abs(by_days - given[long]) > self.accrued_tolerance
         return wrong
 
+    def ignores_ex_dividend(self, position: CouponPosition) -> Mask:
+        """Tell where the accrued runs on to the coupon date, as in a spreadsheet's functions."""
+        ours = position.accrued()
+        gap = self.accrued - ours - position.coupon / position.market.frequency
+        return np.asarray((ours < 0) & (np.abs(gap) <= self.accrued_tolerance))
+
 
 def _accrued_by_days(position: CouponPosition) -> Floats:
     """Some vendors divide all the days of a long first period by the length of its last part."""
@@ -84,17 +90,20 @@ def compare(
     wrong_accrued = published.disagrees(position)
     price_slack = 2 * price_step + np.nan_to_num(np.abs(figures["accrued"] - published.accrued))
     wrong_dirty = np.abs(dirty - published.dirty_price) > price_slack
+    differs = (yield_gap > 2 * published.yield_tolerance) & ~wrong_accrued
     if not fresh:
         # Where the clean price was edited since, the other figures are merely stale.
+        differs &= np.abs(dirty - published.dirty_price) < 1e-6
         wrong_dirty &= yield_gap < 1e-9
-    differs = (yield_gap > 2 * published.yield_tolerance) & ~wrong_accrued & fresh
     simple = _on_money_market_basis(table, priced, position, dirty, published, differs)
     findings = {
         "accrued interest": (wrong_accrued, "Check the market, and the bond's terms and prices."),
         "dirty price": (wrong_dirty & ~wrong_accrued, "The clean price is used; check it."),
         "yield": (
             differs & (yield_gap > slack) & ~simple,
-            "The price is used; check the market, and whether the price is clean or dirty.",
+            "The price is used; check the market, and whether the price is clean or dirty."
+            if fresh
+            else "The price is used; to fit the yields, drop the columns of prices.",
         ),
     }
     for figure, (wrong, remedy) in findings.items():

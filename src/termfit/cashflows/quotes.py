@@ -20,7 +20,7 @@ from termfit.cashflows.quote_checks import (
 from termfit.cashflows.quote_table import QuoteTable, first_known, scatter
 from termfit.conventions import markets
 from termfit.conventions.markets import Market
-from termfit.errors import InputError
+from termfit.errors import InputError, listing
 from termfit.instruments.bill import bill_cashflows, price_from_discount_rate
 from termfit.instruments.bond import bond_names
 from termfit.instruments.cashflows import Cashflows
@@ -165,7 +165,7 @@ def _reconcile(
         for lag in lags:
             table.note(f"The accrued interest shows settlement at T+{lag}, which is used.")
     wrong = published.disagrees(position)
-    odd = wrong & (position.coupon > 0)
+    odd = wrong & (position.coupon > 0) & ~published.ignores_ex_dividend(position)
     odd &= ~first_coupons.on_disagreeing_days(position, dates, published)
     unissued = odd & (published.accrued == 0) & np.isnat(position.issue_date)
     # An issue date alone leaves open whether the first coupon is long; the yield may tell.
@@ -174,6 +174,11 @@ def _reconcile(
     position, notes = first_coupons.recognise_first_periods(position, rows, published)
     notes[_length_assumed(position)] = "first coupon period; the first coupon date is assumed"
     table.row_notes[live] = np.where(notes == "", table.row_notes[live], notes)
+    if (new := np.isin(notes, [note for note in set(notes) if "recognised" in note])).any():
+        table.note(
+            f"The accrued interest puts {listing(dict.fromkeys(ids[new]))} in a first coupon "
+            "period. If one is not a new bond, check its coupon and maturity."
+        )
     if any(note.endswith("assumed") for note in set(notes)):
         table.note("A first coupon date is assumed for some new bonds; see the note column.")
     if unissued.any():

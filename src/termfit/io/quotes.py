@@ -22,6 +22,7 @@ from termfit.io.hints import Hints, option
 from termfit.io.issuers import choose_issuer
 from termfit.io.layouts import LAYOUTS
 from termfit.io.layouts.layout import Layout
+from termfit.io.name_checks import with_names_checked
 from termfit.io.recognition import recognise, supply_date
 from termfit.io.reference import with_reference
 
@@ -107,7 +108,7 @@ def read_quotes(
         reference_hints = Hints(encoding=encoding, date_order=date_order)
         quotes, more = with_reference(quotes, reference, reference_hints, strict)
         notes += more
-    quotes = _without_repeats(quotes)
+    quotes = with_names_checked(_without_repeats(quotes))
     quotes.attrs = {"notes": notes}
     return price_quotes(quotes, conventions, strict=strict)
 
@@ -137,7 +138,7 @@ def _read_file(
         notes += [choice] * bool(choice)
         if market is None:
             raise InputError(
-                f"{table.source} does not show its market. Give "
+                f"{table.source} does not show its market, or its issuer has no preset. Give "
                 f"{option('market', 'gilt, bund, ust or a TOML file')}."
             )
     return quotes, market, [_summary(table.source, layout, quotes, market), *notes]

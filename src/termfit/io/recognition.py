@@ -92,7 +92,7 @@ def with_header(sheet: Sheet, known: Collection[str]) -> Sheet:
         named = {key for cell in row if cell and (key := header_key(cell)) in known}
         return len(named) + len(series_in(row)) + len(h15_series(row))
 
-    sheet = sheet.under_best_header(score).with_lower_headers(known)
+    sheet = sheet.under_best_header(score, known)
     # The Bank of England gives its tenors in months, and under them again in years.
     if sheet.top and header_key(sheet.top[0][0]) == "years":
         sheet = replace(sheet, cells=sheet.cells[1:], first_row=sheet.first_row + 1)

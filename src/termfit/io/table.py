@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from termfit.arrays import Days, Floats, Mask
 from termfit.errors import InputError, listing
 from termfit.io.cells.dates import FIRST_YEAR, clear_winner, parse_dates
+from termfit.io.cells.headers import header_key
 from termfit.io.cells.numbers import (
     DECIMAL_MARKS,
     decimal_mark_of,
@@ -58,7 +59,7 @@ class Table:
         self.sheets = sheets
         self.headers: dict[str, str] = {}
         self.notes = list(sheets[0].notes)
-        self._usual_date_order = usual_date_order
+        self._known, self._usual_date_order = known, usual_date_order
         parts, remarks = zip(*(self._data_of(sheet, known) for sheet in sheets), strict=True)
         self.cells: dict[str, Cells] = {
             name: _joined(parts, name)
@@ -77,6 +78,14 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
+
+    def rivals(self, column: str) -> list[str]:
+        """Return the columns whose header could also have been taken for this one."""
+        meanings = {
+            name: self._known.get(header_key(label)) for name, label in self.headers.items()
+        }
+        spare = meanings.keys() - {*self._known.values()}
+        return [name for name in meanings if name in spare and meanings[name] == column]
 
     def text(self, column: str) -> NDArray[Any]:
         """Return a column as trimmed text; ``""`` where it is blank or absent."""

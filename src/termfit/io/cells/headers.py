@@ -68,7 +68,7 @@ COMMON_HEADERS = vocabulary(
         "dirty_price": "dirty, price dirty, dirty px, px dirty, px dirty mid, full price,"
         "gross price, invoice price, bruttokurs, kurs plus stückzinsen, kurs inkl stückzinsen,"
         "kurs mit stückzinsen, kurs dirty, price incl accrued, price including accrued,"
-        "price plus accrued, price with accrued, all in price",
+        "price plus accrued, price plus accrued interest, price with accrued, all in price",
         "price": "mid price, mid, px mid, close price, closing price, close, last price, px last,"
         "last, px, market price, kurs, schlusskurs, letzter kurs, mittelkurs, preis",
         "bid": "bid price, px bid, clean bid, geld, geldkurs",
@@ -76,12 +76,15 @@ COMMON_HEADERS = vocabulary(
         "accrued": "accrued interest, acc int, int acc, stückzinsen",
         "yield_pct": "ytm, yield to maturity, redemption yield, gross redemption yield, gry,"
         "mid yield, yld, yld ytm mid, yld to mty mid, gross yield, rendite",
+        "bid_yield_pct": "bid ytm, bid yld, yld ytm bid, geldrendite",
+        "ask_yield_pct": "ask ytm, ask yld, yld ytm ask, offer yield, briefrendite",
         "discount_rate_pct": "bank discount rate, discount yield, discount, diskontsatz",
         "amount": "amount outstanding, amt outstanding, outstanding, total amount in issue,"
         "amount in issue, issue volume, issue size, emissionsvolumen, umlauf, volumen",
         "term_years": "security term, original term, original security term",
         "frequency": "coupon frequency, cpn freq",
         "index_linked": "inflation linked, inflation linked indicator, linker, is linker, tips",
+        "index_ratio": "indexation factor, index verhältniszahl",
         "floating_rate": "floater, frn",
         "callable": "is callable",
         "call_date": "",

@@ -26,7 +26,7 @@ _COUPONS = [
 ]
 _NOT_NOMINAL = {
     "index-linked": r"\bindex|linked|linker|inflation|\bi[-/]l\b|\bil[bg]?\b|\btips?\b|€i\b"
-    r"|\binfl\b|\bi\.l\.|/ei\b|^(?:uktil|ibund|ibobl)\b"
+    r"|\b(?:infl|cpi|rpi|idx|lkd)\b|\bi\.l\.|/ei\b|^(?:uktil|ibund|ibobl)\b"
     r"|^(?:tii|ukti|ukgi|(?:dbr|obl|oat|btp|spg|spgb|frtr)e?i)\b",
     "strip": r"strip(?!pable)|^(?:uks|ukr|dbrs|dbrr)\b",
     "floating rate": r"float|\bfrn\b|variab|^(?:cct|ccts|ccteu|tf)\b",
@@ -79,6 +79,20 @@ def maturity_in(name: str) -> str:
     return found[0] if len(found) == 1 else ""
 
 
+def year_and_month_in(name: str) -> tuple[float, float]:
+    """Return the last year in a name, as two digits, and its month if written ``07/35``; or NaN.
+
+    >>> year_and_month_in("UKT 0.625 07/35"), year_and_month_in("Bund 2.5% 2014 (2046)")
+    ((35.0, 7.0), (46.0, nan))
+    """
+    if found := re.search(r" ([01][0-9])/([0-9]{2})$", name):
+        return float(found[2]), float(found[1])
+    years = re.findall(
+        r"\b(?:19|2[01])([0-9]{2})\b|[/ ][0-9]{1,2}/[0-9]{2}/([0-9]{2})\b", name[:200]
+    )
+    return float("".join(years[-1])) if years else math.nan, math.nan
+
+
 def why_not_nominal(text: str) -> str:
     """Say what a name or type shows a security to be, if not a fixed-coupon bullet or a bill."""
     words = text.lower()
@@ -88,6 +102,11 @@ def why_not_nominal(text: str) -> str:
 def has_linker_isin(identifier: str) -> bool:
     """Germany's inflation-linked bonds have a range of ISINs to themselves."""
     return identifier.startswith("DE00010305")
+
+
+def has_bill_cusip(identifier: str) -> bool:
+    """US Treasury bills have a range of CUSIPs to themselves."""
+    return bool(re.fullmatch(r"(?:US)?91279[4-7][A-Z0-9]{3,4}", identifier))
 
 
 def is_bill(text: str) -> bool:

@@ -40,17 +40,17 @@ def parse_number(cell: Any, mark: str = ".", *, price: bool = False) -> float:
     if mark == "." and _PLAIN.fullmatch(cell):
         return float(cell)
     sign, text = _unsigned(cell)
+    if price and (ticks := _THIRTY_SECONDS.fullmatch(text)):
+        whole, count, eighths, half, rest = ticks.groups()
+        part = _fraction(rest) if rest else 0.5 if half else int(eighths or 0) / 8
+        if part < 1:
+            return sign * (int(whole) + (int(count) + part) / 32)
     if decimal := _DECIMALS[mark].fullmatch(text):
         try:
             value = float((text.replace(decimal[1], "") if decimal[1] else text).replace(",", "."))
         except ValueError:
             return math.nan
         return sign * value if math.isfinite(value) else math.nan
-    if price and (ticks := _THIRTY_SECONDS.fullmatch(text)):
-        whole, count, eighths, half, rest = ticks.groups()
-        part = _fraction(rest) if rest else 0.5 if half else int(eighths or 0) / 8
-        if part < 1:
-            return sign * (int(whole) + (int(count) + part) / 32)
     return sign * _fraction(text)
 
 

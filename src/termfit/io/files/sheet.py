@@ -66,14 +66,22 @@ class Sheet:
         """Tell whether all these headers are present, however they are cased or spaced."""
         return {*map(header_key, headers)} <= {*map(header_key, self.labels)}
 
-    def under_best_header(self, score: Callable[[list[str]], int]) -> Self:
-        """Take the first of the rows that score highest as the header."""
+    def under_best_header(
+        self, score: Callable[[list[str]], int], known: Collection[str] = ()
+    ) -> Self:
+        """Take the first of the rows that score highest as the header.
+
+        A word above or below a header joins it, if together they are `known`.
+        """
         row = max(range(len(self.top)), key=lambda at: (score(self.top[at]), -at))
         if not score(self.top[row]):
             row = int(np.argmax([sum(map(bool, cells)) for cells in self.top]))
-        return self.under(tuple(self.cells[row]), titles=row, start=row + 1)
+        headers = tuple(self.cells[row])
+        if row and not any(cell[:1].isdigit() for cell in self.top[row - 1]):
+            headers = _qualified(self.top[row - 1], headers, known)
+        return self.under(headers, titles=row, start=row + 1)._with_lower_headers(known)
 
-    def with_lower_headers(self, known: Collection[str]) -> Self:
+    def _with_lower_headers(self, known: Collection[str]) -> Self:
         """Take in a second row of headers: Bid and Ask under Price, or the rest of a long one."""
         if not self.top or any(cell[:1].isdigit() for cell in self.top[0]):
             return self
@@ -101,3 +109,15 @@ class Sheet:
             headers=(*headers, *[None] * (self.cells.shape[1] - len(headers))),
             title=" ".join(cell for row in self.top[:titles] for cell in row if cell),
         )
+
+
+def _qualified(above: list[str], headers: Sequence[Any], known: Collection[str]) -> tuple[Any, ...]:
+    """Join to each header the word above it, as in Dirty over Price. That word may span two."""
+    spanning = [word or left for left, word in zip(["", *above], above, strict=False)]
+    joined = (f"{word} {as_text(header)}" for word, header in zip(spanning, headers, strict=True))
+    return tuple(
+        both
+        if as_text(header) and header_key(both) in {*known} - {header_key(as_text(header))}
+        else header
+        for both, header in zip(joined, headers, strict=True)
+    )

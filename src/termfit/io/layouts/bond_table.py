@@ -14,10 +14,12 @@ from termfit.io.cells.dates import order_evidence, parse_dates
 from termfit.io.cells.headers import header_key
 from termfit.io.cells.text import as_text, each_distinct, is_missing
 from termfit.io.date_order import date_order, order_of_gilt_names
-from termfit.io.hints import option
+from termfit.io.price_columns import settle_quote
 from termfit.io.table import DATE_COLUMNS, PRICE_COLUMNS, RATE_COLUMNS, Table
 
 _NUMBER_COLUMNS = (*PRICE_COLUMNS, "accrued", "amount", "published_accrued", "published_yield_pct")
+_PERCENT_COLUMNS = (*RATE_COLUMNS[:3], "bid_yield_pct", "ask_yield_pct")
+_DESCRIPTIONS = {*map(header_key, ("category", "asset class", "sector", "subtype", "kategorie"))}
 _YES = ("true", "yes", "y", "1", "x", "ja", "wahr", "green")
 _FLAGS = {"index_linked": "index-linked", "floating_rate": "floating rate", "callable": "callable"}
 
@@ -32,8 +34,9 @@ def read_bonds(table: Table) -> pd.DataFrame:
     if "name" not in columns and ("coupon" not in table or "maturity" not in table):
         name = ids
     bill = each_distinct(name, names.is_bill, bool) | each_distinct(kind, names.is_bill, bool)
+    bill |= each_distinct(ids, names.has_bill_cusip, bool)
     _add_terms_from_names(table, columns, name, bill)
-    _settle_price_kind(table, columns)
+    settle_quote(table, columns)
     if header_key(table.headers.get("coupon", "")) == "rate" and not table.hints.rate_unit:
         table.notes.append(f"{table.headers['coupon']!r} is taken as the coupon.")
 
@@ -64,12 +67,20 @@ def _are_names(issuers: Any) -> bool:
 
 
 def _why_not_nominal(table: Table, columns: dict[str, Any], texts: Any, ids: Any) -> Any:
-    """Look at each row's type, name and heading, its yes-or-no columns and its identifier."""
+    """Look at all that describes each row, at its yes-or-no columns and at its identifier."""
+    more = [name for name in table.cells if header_key(name) in _DESCRIPTIONS]
+    texts = [*texts, *map(table.text, (*table.rivals("kind"), *table.rivals("name"), *more))]
     reason, *others = (each_distinct(text, names.why_not_nominal) for text in texts)
     for other in others:
         reason = np.where(reason == "", other, reason)
     marked = [(why, _says_yes(table, flag)) for flag, why in _FLAGS.items() if flag in table]
     marked.append(("index-linked", each_distinct(ids, names.has_linker_isin, bool)))
+    if "index_ratio" in table:
+        ratio = table.numbers("index_ratio", required=False)
+        marked.append(("index-linked", (ratio > 0) & (ratio != 1)))
+    if "maturity" in table and (dateless := np.isnat(columns["maturity"])).any():
+        words = each_distinct(table.text("maturity"), names.why_not_nominal)
+        marked.append(("undated", dateless & (words == "undated")))
     if "call_date" in columns:
         marked.append(("callable", ~np.isnat(columns.pop("call_date"))))
     for why, rows in marked:
@@ -89,7 +100,7 @@ def _categories(text: Any, length: int) -> pd.Series:
 def _parsed(table: Table, column: str) -> Any:
     if column in DATE_COLUMNS:
         return table.dates(column)
-    if column in RATE_COLUMNS[:3]:
+    if column in _PERCENT_COLUMNS:
         return table.percentages(column, table.hints.rate_unit)
     if column in _NUMBER_COLUMNS:
         return table.numbers(column)
@@ -133,27 +144,6 @@ def _add_terms_from_names(table: Table, columns: dict[str, Any], name: Any, bill
     if evidence["either"]:
         first = "month" if order == "mdy" else "day"
         table.notes.append(f"Maturities are read from the names, with the {first} first.")
-
-
-def _settle_price_kind(table: Table, columns: dict[str, Any]) -> None:
-    """Decide whether prices are clean or dirty: by the option, the header or the other columns."""
-    wanted, other = "clean_price", "dirty_price"
-    if table.hints.price == "dirty":
-        wanted, other = other, wanted
-        if {"bid", "ask"} <= columns.keys():
-            columns.setdefault("price", (columns.pop("bid") + columns.pop("ask")) / 2)
-        if "dirty_price" in columns and "clean_price" in columns:
-            columns["given_clean_price"] = columns.pop("clean_price")
-    if wanted in columns:
-        return
-    if "price" in columns:
-        columns[wanted] = columns.pop("price")
-        label = table.headers.get("price", "bid and ask")
-        doubt = f"; if it includes accrued interest, give {option('price', 'dirty')}"
-        sure = table.hints.price or other in columns
-        table.notes.append(f"{label!r} is taken as the {wanted[:5]} price{'' if sure else doubt}.")
-    elif table.hints.price and other in columns:
-        columns[wanted] = columns.pop(other)
 
 
 def _with_given_status(table: Table, columns: dict[str, Any], reason: Any) -> Any:

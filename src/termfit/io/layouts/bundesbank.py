@@ -25,7 +25,7 @@ def _name_columns(sheet: Sheet) -> Sheet | None:
 
     if not any(map(is_header, sheet.top)):
         return None
-    sheet = sheet.under_best_header(is_header).with_lower_headers(COMMON_HEADERS)
+    sheet = sheet.under_best_header(is_header, COMMON_HEADERS)
     headers = [re.sub(r"^Kurs vom .*", "Kurs", label) for label in sheet.labels]
     cells = np.frompyfunc(_without_mark, 1, 1)(sheet.cells)
     # Older lists spread an ISIN over three cells: DE000, six digits and the check digit.
