@@ -101,7 +101,9 @@ def counterparts() -> None:
             )
     header = ["Method", "Market", "QuantLib, bp", "Ours, bp", "Its ms", "Faster"]
     print_table(
-        "QuantLib's methods, from their better start, against their counterparts", header, rows
+        "QuantLib's methods, from their better start, against ours, on one day of each market",
+        header,
+        rows,
     )
 
 

@@ -72,14 +72,14 @@ def other_years(path, folder, count):
 
 def costs(year):
     whole, alone = best_seconds(lambda: tf.read_quotes(year), lambda: load_sheet(year), repeats=9)
-    yield "A DMO year against calamine alone, s", whole, alone, whole / alone, 2
+    yield "A DMO year against calamine alone, s", whole, alone, whole / alone
     with TemporaryDirectory() as scratch:
         decade = list(other_years(year, Path(scratch), 10))
         calls = (lambda: tf.read_quotes(decade), lambda: tf.read_quotes(decade[0]))
         ten, one = best_seconds(*calls, repeats=2)
-        yield "Ten years against one, s", ten, one, ten / one, 12
+        yield "Ten years against one, s", ten, one, ten / one
         ten, one = map(peak_megabytes, calls)
-        yield "Ten years against one, MB", ten, one, ten / one, 12
+        yield "Ten years against one, MB", ten, one, ten / one
 
 
 def main():
@@ -91,7 +91,7 @@ def main():
     )
     print_table(
         "From workbook to priced quotes",
-        ["Cost", "Measured", "Against", "Ratio", "Target"],
+        ["Cost", "Measured", "Against", "Ratio"],
         costs(folder / "uk/dmo_prices_2016.xlsx"),
     )
 

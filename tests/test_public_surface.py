@@ -11,16 +11,31 @@ from pathlib import Path
 import typer
 
 import termfit as tf
+from termfit.analysis.hedging.report import HedgeStudy
 from termfit.analysis.history import SCHEMAS
+from termfit.analysis.pca import PrincipalComponents
+from termfit.analysis.rate_risk import Risk
+from termfit.bootstrapping.bootstrapped_curve import BootstrappedCurve
+from termfit.bootstrapping.several_curves import BootstrappedCurves
 from termfit.cli.app import app
 from termfit.conventions.markets import MARKETS
 from termfit.conventions.money_markets import MONEY_MARKETS
+from termfit.curves.interpolated import ResampledCurve
 from termfit.curves.interpolation.schemes import SCHEMES
 from termfit.fitters.registry import FITTERS
+from termfit.reports.publication.release import Release
+from termfit.reports.publication.styles import STYLES
 
 ROOT = Path(__file__).parents[1]
 # Classes that termfit makes and users only receive, so their constructors are not promised.
+RETURNED = (
+    *(BootstrappedCurve, BootstrappedCurves, ResampledCurve),
+    *(HedgeStudy, PrincipalComponents, Release, Risk),
+)
 RESULTS = {"CashflowMatrix", "FittedCurve", "History", "Trade", "Problem"}
+RESULTS |= {result.__name__ for result in RETURNED}
+# What a subclass outside the package supplies.
+HOOKS = (tf.Fitter._estimate, tf.Curve._log_discount, tf.Curve._log_discount_slope)
 # Members that the layers pass between them, which the manual does not describe.
 PLUMBING = {
     *("CashflowMatrix.from_rows", "CashflowMatrix.laid_out", "CashflowMatrix.timed"),
@@ -30,6 +45,11 @@ PLUMBING = {
     *("CurveSet.project", "CurveSet.rates", "Scheme.through", "Scheme.warn_if_unstable"),
     *("Layout.known_headers", "Layout.recognises", "Selection.reasons", "Trade.payments"),
     *("SvenssonCurve.gradient", "SvenssonCurve.loadings", "Style.fit", "Style.fitter"),
+    *("CashflowMatrix.bill_rate", "Layout.read", "Layout.name_columns", "Style.label"),
+    *("BootstrappedCurve.node_jacobian", "BootstrappedCurve.quote_durations"),
+    *(f"BootstrappedCurves.{name}" for name in ("annuities", "equations", "node_jacobian")),
+    *("BootstrappedCurves.nodes", "BootstrappedCurves.rates"),
+    *(f"{name}.rows" for name in ("Bond", "Bill", "Deposit", "FRA", "Future", "Swap")),
 }
 COMMANDS = typer.main.get_command(app).commands
 
@@ -51,14 +71,19 @@ def members(name, value):
             yield from members(f"{name}.{inner}", getattr(value, inner))
     elif not inspect.isclass(value):
         yield from arguments(name, value)
-    elif issubclass(value, BaseException) or not is_dataclass(value):
+    elif issubclass(value, BaseException):
         yield name
     else:
-        yield from [name] if value.__name__ in RESULTS else arguments(name, value)
-        for inner in sorted({*vars(value), *vars(value).get("__annotations__", ())} - {"tag"}):
+        made = is_dataclass(value) and value.__name__ not in RESULTS
+        yield from arguments(name, value) if made else [name]
+        owners = [value, *(base for base in value.__mro__ if base.__name__.startswith("_"))]
+        own = {n for one in owners for n in (*vars(one), *vars(one).get("__annotations__", ()))}
+        for inner in sorted(own - {"tag"}):
             if not inner.startswith("_") and f"{value.__name__}.{inner}" not in PLUMBING:
                 member = getattr(value, inner, None)
-                is_method = callable(member) and inner not in value.__dataclass_fields__
+                is_method = callable(member) and inner not in getattr(
+                    value, "__dataclass_fields__", ()
+                )
                 yield from (
                     arguments(f"{name}.{inner}", member) if is_method else [f"{name}.{inner}"]
                 )
@@ -66,6 +91,12 @@ def members(name, value):
 
 def surface():
     yield from members("tf", tf)
+    yield from ("tf.__version__", "termfit --version")
+    for result in RETURNED:
+        yield from members(result.__name__, result)
+    for hook in HOOKS:
+        yield from arguments(f"tf.{hook.__qualname__}", hook)
+    yield from (f"style {name}" for name in STYLES)
     shared = {setting.name for setting in fields(tf.Fitter)}
     for name, method in FITTERS.items():
         yield f"method {name}"
@@ -79,9 +110,12 @@ def surface():
             flag for option in command.params for flag in (*option.opts, *option.secondary_opts)
         )
         yield from (f"termfit {name} {flag}" for flag in flags)
-    quotes = tf.read_quotes(tf.datasets.path("synthetic_gilts.csv.gz"), "gilt", date="latest")
+    file = tf.datasets.path("synthetic_gilts.csv.gz")
+    quotes = tf.read_quotes(file, "gilt", date="latest", earlier=30)
     curve = tf.fitter().fit(tf.CashflowMatrix.from_quotes(quotes))
-    screen = tf.rich_cheap(curve)
+    screen = tf.rich_cheap(curve, tf.fit_history(quotes, jobs=1))
+    curves = tf.bootstrap_curves(tf.read_quotes(tf.datasets.path("synthetic_swaps.csv.gz")))
+    risk = tf.risk(tf.Trade.swap("ESTR", "5Y", 0.02, date=curves.date), curves)
     tables = {
         "quotes": quotes,
         "curve": curve.table(),
@@ -95,6 +129,8 @@ def surface():
     }
     tables |= {"leave_one_out": curve.leave_one_out(), "compare": tf.compare(curve.matrix, "vrp")}
     tables |= {"switches": tf.switches(screen), "butterflies": tf.butterflies(screen)}
+    tables |= {"curves": curves.table(), "curves.quotes": curves.quotes}
+    tables |= {"risk.quotes": risk.quotes, "risk.key_rates": risk.key_rates}
     tables |= {f"history.{name}": schema for name, schema in SCHEMAS.items()}
     yield from (f"column {name}.{column}" for name, table in tables.items() for column in table)
 

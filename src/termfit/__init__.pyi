@@ -58,3 +58,5 @@ from .reports.publication.gates import GateError as GateError
 from .reports.publication.manifest import verify_release as verify_release
 from .reports.publication.release import publish as publish
 from .reports.publication.styles import Style as Style
+
+__version__: str

@@ -32,4 +32,4 @@ def test_a_method_that_fails_is_listed_with_its_reason():
 
 def test_one_method_under_two_settings_is_told_apart():
     table = tf.compare(MARKET, ["bspline", tf.fitter("bspline", degree=2)])
-    assert set(table["method"]) == {"BSpline()", "BSpline(degree=2)"}
+    assert set(table["method"]) == {"fitter('bspline')", "fitter('bspline', degree=2)"}

@@ -158,3 +158,8 @@ def test_too_few_bonds_give_no_trades():
     screen = screen_of(MARKET.take([0, 5, 12]), "vrp")
     assert tf.switches(screen).empty
     assert tf.butterflies(screen).empty
+
+
+def test_a_repo_rate_far_from_the_curve_is_warned_of():
+    with pytest.warns(tf.TermfitWarning, match="repo rate is 25.00%"):
+        tf.rich_cheap(tf.fitter().fit(MARKET), repo_rate=0.25)

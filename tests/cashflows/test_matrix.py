@@ -169,3 +169,12 @@ def test_an_edited_dirty_price_is_not_ignored_in_silence():
     quotes.loc[3, "dirty_price"] += 1
     with pytest.warns(tf.TermfitWarning, match="clean price is used"):
         Matrix.from_quotes(quotes)
+
+
+def test_edited_yields_are_not_ignored_in_silence():
+    quotes = tf.read_quotes(invented_terms(), "ust")
+    bumped = quotes.assign(yield_pct=quotes["yield_pct"] + 0.25)
+    with pytest.warns(tf.TermfitWarning, match="to fit the yields, drop the columns of prices"):
+        tf.CashflowMatrix.from_quotes(bumped)
+    matrix = tf.CashflowMatrix.from_quotes(bumped.drop(columns=["clean_price", "dirty_price"]))
+    np.testing.assert_allclose(100 * matrix.quoted_yields, bumped["yield_pct"])

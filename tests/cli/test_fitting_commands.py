@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib import metadata
 
 import numpy as np
 import pandas as pd
@@ -164,3 +165,29 @@ def test_heavy_libraries_load_only_when_a_call_needs_them(tmp_path):
     loaded = imported_by("fit", *price_file(tmp_path))
     assert "scipy" in loaded
     assert not loaded & {"cvxpy", "statsmodels", "matplotlib", "python_calamine", "joblib"}
+
+
+def test_a_spread_is_printed_beside_the_curve(cli, tmp_path):
+    tf.InterpolatedCurve([40], [np.exp(-0.01 * 40)]).save(tmp_path / "base.json")
+    base = "--base", tmp_path / "base.json"
+    table = cli("fit", *price_file(tmp_path), *base, "--format", "csv").table
+    np.testing.assert_allclose(table["spread_bp"], 100 * (table["zero_pct"] - 1))
+
+
+def test_tenors_before_the_shortest_bond_are_called_extrapolated(cli):
+    assert "Rates under 0.79 years are extrapolated" in cli("fit", *SYNTHETIC).err
+    assert "extrapolated" not in cli("fit", *SYNTHETIC, "--tenors", "1,10").err
+
+
+def test_a_file_a_day_gives_the_screen_of_one_file(cli, tmp_path):
+    days = list(pd.read_csv(SYNTHETIC[0]).groupby("date"))[-26:]
+    for date, prices in days:
+        prices.to_csv(tmp_path / f"{date}.csv", index=False)
+    options = "--market", "gilt", "--window", 25, "--format", "csv"
+    table = cli("richcheap", *tmp_path.glob("*.csv"), *options).table
+    assert table["z_score"].notna().all()
+    pd.testing.assert_frame_equal(table, cli("richcheap", SYNTHETIC[0], *options).table)
+
+
+def test_the_version_is_the_installed_one(cli):
+    assert cli("--version").out == f"termfit {metadata.version('termfit')}\n"

@@ -126,3 +126,18 @@ def test_svenssons_zero_rate_is_his_formula():
     assert replace(TRUE_CURVE, compounding="annual").discount(5) == pytest.approx(
         (1 + expected) ** -5
     )
+
+
+def test_a_tenor_is_its_nominal_years():
+    assert TRUE_CURVE.zero("10Y") == TRUE_CURVE.zero(10)
+    np.testing.assert_equal(TRUE_CURVE.discount(["6M", "3Y6M"]), TRUE_CURVE.discount([0.5, 3.5]))
+
+
+def test_betas_in_percent_are_warned_of():
+    with pytest.warns(tf.TermfitWarning, match="divide by 100"):
+        tf.SvenssonCurve((4.1, -1.9, 0.0, -2.7), (0.5, 2.2))
+
+
+def test_pricing_a_bare_bond_names_the_way_to_do_it():
+    with pytest.raises(tf.InputError, match="from_instruments"):
+        TRUE_CURVE.price(tf.Bond(4, "2030-06-07", market="gilt"))

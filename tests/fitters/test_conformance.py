@@ -117,5 +117,5 @@ def test_bands_and_held_out_residuals_are_of_the_size_of_the_noise(method):
     half_widths = 100 * (band["upper_pct"] - band["zero_pct"])
     assert half_widths.between(0.2 * error, 10 * error).all()
     assert (
-        error < np.sqrt(np.mean(curve.leave_one_out()["residual_bp"][1:-1] ** 2)) * 1.3 < 4 * error
+        error < np.sqrt(np.mean(curve.leave_one_out()["held_out_bp"][1:-1] ** 2)) * 1.3 < 4 * error
     )

@@ -65,7 +65,7 @@ def test_leave_one_out_has_a_closed_form(fitter, tolerance_bp):
     quick, slow = curve.leave_one_out(), curve.leave_one_out(refit=True)
     assert quick["extrapolated"].tolist() == [True, *[False] * 38, True]
     np.testing.assert_allclose(
-        quick["residual_bp"][1:-1], slow["residual_bp"][1:-1], atol=tolerance_bp
+        quick["held_out_bp"][1:-1], slow["held_out_bp"][1:-1], atol=tolerance_bp
     )
 
 
@@ -73,11 +73,11 @@ def test_an_exactly_priced_bond_cannot_hide():
     free, pinned = (
         tf.fitter("bspline", exact=exact).fit(MARKET).leave_one_out() for exact in ((), "B20")
     )
-    assert pinned["residual_bp"][20] == pytest.approx(free["residual_bp"][20], abs=0.1)
+    assert pinned["held_out_bp"][20] == pytest.approx(free["held_out_bp"][20], abs=0.1)
 
 
 def test_the_summary_names_the_method_the_parameters_and_what_was_left_out():
     text = tf.Svensson(weights=np.arange(40) > 0).fit(MARKET).summary()
     assert all(
-        words in text for words in ("Svensson(", "tau2", "rms_error_bp", "1  its weight is 0")
+        words in text for words in ("svensson", "tau2", "rms_error_bp", "1  its weight is 0")
     )

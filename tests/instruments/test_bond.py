@@ -127,7 +127,7 @@ def test_a_treasury_in_its_last_period_yields_simple_interest():
 
 @given(
     st.sampled_from(["gilt", "bund", "ust"]),
-    st.floats(0, 15),
+    st.just(0.0) | st.floats(0.1, 15),
     st.integers(1, 36_000),
     st.sampled_from([-0.002, 0.0]) | st.floats(-0.03, 0.4),
 )
@@ -168,3 +168,8 @@ def test_a_bills_discount_rate_is_never_a_price():
         tf.Bill("2024-04-02", market="ust", price=0.74).dirty_price("2024-01-03")
     with pytest.raises(tf.InputError, match="percent"):
         tf.Bill("2024-04-02", market="ust", discount_rate=0.74).dirty_price("2024-01-03")
+
+
+def test_a_coupon_given_as_a_fraction_is_warned_of():
+    with pytest.warns(tf.TermfitWarning, match="in percent"):
+        tf.Bond(0.0425, "2027-12-07", market="gilt")

@@ -144,3 +144,9 @@ def test_a_notebook_shows_results_with_names_as_text(curve):
     for one in (curve, curve.alone()):
         assert "<svg" in one._repr_html_()
         assert f"{100 * curve.zero(10):.4f}" in one._repr_html_()
+
+
+def test_the_previous_curve_cannot_be_a_later_one(tmp_path, curve):
+    later = tf.SvenssonCurve((0.03, 0, 0), (1,), settlement="2060-01-02")
+    with pytest.raises(tf.InputError, match="Swap the two"):
+        tf.write_report(curve, tmp_path / "report.html", previous=later)

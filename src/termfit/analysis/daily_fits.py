@@ -104,7 +104,7 @@ class DailyFits:
             tables["curves"] = stacked(lambda curve: curve.table(self.tenors))
             tables["exclusions"] = stacked(lambda curve: curve.exclusions)
             tables["residuals"] = stacked(lambda curve: curve.residuals).assign(
-                held_out_bp=held_out["residual_bp"], extrapolated=held_out["extrapolated"]
+                held_out_bp=held_out["held_out_bp"], extrapolated=held_out["extrapolated"]
             )
         models = {date: curve.alone() for date, curve in curves.items()}
         return History.of(repr(self.fitter), tables, models)

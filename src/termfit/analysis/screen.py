@@ -12,7 +12,7 @@ from termfit.analysis.history import History
 from termfit.analysis.signals import WINDOW, todays_scores
 from termfit.arrays import BP, Floats
 from termfit.conventions.tenors import Tenor
-from termfit.errors import InputError
+from termfit.errors import InputError, warn
 from termfit.fitters.fitted_curve import FittedCurve
 
 # A sound bond strays this many standard errors about once in a hundred.
@@ -20,6 +20,7 @@ _STANDARD_ERRORS = 2.5
 # Without a bid and an ask, half a cent and half a basis point are still too little to trade.
 _LEAST_PRICE, _LEAST_BP = 0.005, 0.5
 _BUSINESS_DAYS = 252
+_FAR_REPO = 0.04
 
 
 def rich_cheap(
@@ -59,6 +60,8 @@ def rich_cheap(
     matrix, residuals = curve.matrix, curve.residuals
     bonds, flows = matrix.instruments, matrix.cashflows
     reaching = curve if curve.extrapolation != "raise" else curve.with_extrapolation("flat-forward")
+    if repo_rate is not None and abs(repo_rate - (usual := reaching.zero(horizon))) > _FAR_REPO:
+        warn(f"The repo rate is {repo_rate:.2%} and the curve's is {usual:.2%}. Check its unit.")
     fair = _fair_value_fit(reaching, effects)
     held_out = fair.leave_one_out()
     yields = matrix.quoted_yields
@@ -78,10 +81,10 @@ def rich_cheap(
         "maturity": bonds.get("maturity", pd.NaT),
         **{name: residuals[name] for name in residuals.loc[:, "yield_pct":"price_residual"]},
         "z_spread_bp": z_spreads(reaching, matrix) / BP,
-        "verdict": _verdicts(residuals["residual_bp"], held_out["residual_bp"], margin),
+        "verdict": _verdicts(residuals["residual_bp"], held_out["held_out_bp"], margin),
         "explained_bp": residuals["residual_bp"] - unexplained,
         "unexplained_bp": unexplained,
-        "held_out_bp": held_out["residual_bp"],
+        "held_out_bp": held_out["held_out_bp"],
         "standard_error_bp": held_out["standard_error_bp"],
         "extrapolated": held_out["extrapolated"],
         "bid_ask_bp": spread,

@@ -61,7 +61,7 @@ def todays_scores(curve: FittedCurve, history: History, window: int) -> pd.DataF
         # Residuals from two basins differ by more than any bond moves.
         before: Any = earlier.models[max(earlier.models)]
         curve = FittedCurve.of(fitter(curve.fitter, start=before.taus), curve.matrix)
-    today = curve.leave_one_out().groupby("id")["residual_bp"].mean().rename(date)
+    today = curve.leave_one_out().groupby("id")["held_out_bp"].mean().rename(date)
     past = sound_panel(earlier).tail(window)
     _warn_if_unlike(past, today)
     panel = pd.concat([past.reindex(columns=today.index), today.to_frame().T]).astype(float)

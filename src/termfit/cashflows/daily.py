@@ -12,7 +12,7 @@ from termfit.cashflows.quotes import market_of, price_quotes, quote_cashflows
 from termfit.cashflows.selection import Selection
 from termfit.conventions.dates import DateLike, as_date, as_days
 from termfit.conventions.markets import Market
-from termfit.errors import InputError, listing
+from termfit.errors import InputError, listing, warn
 from termfit.instruments.bond import bond_names
 from termfit.instruments.coupons import CouponPosition
 from termfit.instruments.instrument import Rows
@@ -47,6 +47,13 @@ def quotes_on(quotes: pd.DataFrame, date: DateLike | None, earlier: int = 0) -> 
             f"{source} has no prices on {day}. It has prices {span}; "
             f"the nearest date is {known[np.argmin(np.abs(known - day))]}."
         )
+    if date is None and len(known) > 1:
+        last, before = (int(np.sum(days == one)) for one in known[:-3:-1])
+        if last < before / 2:
+            warn(
+                f"The latest date, {day}, is used, but it has {last} rows and {known[-2]} has "
+                f"{before}. Correct the dates, or choose one with --date (date= in Python)."
+            )
     # A row with no readable date stays, so that it is reported rather than lost.
     return quotes[np.isin(days, known[known <= day][-1 - earlier :]) | np.isnat(days)]
 
@@ -81,6 +88,7 @@ class QuoteDays:
         self._position = CouponPosition(self._market, chosen["coupon"].to_numpy(float), *days)
         bill = (chosen["kind"] == "bill").to_numpy(bool)
         self._cashflows, self._payment_dates = quote_cashflows(self._position, bill)
+        self._bill_rates = _three_month_rates(table[sound & ~kept])
         groups = table.groupby("date").indices
         self._rows: dict[dt.date, Ints] = {as_date(day): rows for day, rows in groups.items()}
         self.dates = sorted(self._rows)
@@ -113,5 +121,16 @@ class QuoteDays:
             "settlement": as_date(settlement),
             "date": date,
             "frequency": self._market.frequency,
+            "bill_rate": self._bill_rates.get(date),
             "exclusions": pd.DataFrame({**left_out, "reason": reasons[~kept]}, dtype=str),
         }
+
+
+def _three_month_rates(quotes: pd.DataFrame) -> dict[dt.date, float]:
+    """Return each date's median continuous yield of the bills with two to four months left."""
+    bills = quotes[quotes["kind"] == "bill"]
+    if bills.empty:
+        return {}
+    days = (bills["maturity"] - bills["settlement"]).dt.days
+    rates = (np.log(100 / bills["dirty_price"]) * 365 / days)[days.between(60, 120)]
+    return {as_date(day): rate for day, rate in rates.groupby(bills["date"]).median().items()}

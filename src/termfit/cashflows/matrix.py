@@ -66,6 +66,8 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     settlement: dt.date | None = None
     day_count: str = "act/365f"
     frequency: int = 2
+    # The three-month rate of the bills that were left out: a check on a fit's short end.
+    bill_rate: float | None = None
 
     @classmethod
     def from_quotes(
@@ -291,7 +293,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
         values = as_floats(prices, "Prices")
         if values.shape != self.prices.shape:
             raise InputError(f"There are {values.size} prices for {len(self)} rows.")
-        return replace(self, prices=values)._checked()
+        return replace(self, prices=values, bill_rate=None)._checked()
 
     def _checked(self) -> Self:
         unpriced = ~(np.isfinite(self.yields) & (self.dollar_durations != 0))

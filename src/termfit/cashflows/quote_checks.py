@@ -9,6 +9,7 @@ from termfit.cashflows.rates import LONGEST_MATURITY_YEARS
 from termfit.conventions.dates import days_between
 from termfit.errors import InputError, listing, warn
 from termfit.instruments.bill import LEAST_BILL_PRICE
+from termfit.instruments.bond import look_like_fractions
 from termfit.instruments.coupons import CouponPosition
 
 QUOTE_COLUMNS = ("clean_price", "bid", "ask", "dirty_price", "yield_pct", "discount_rate_pct")
@@ -51,9 +52,7 @@ def check_units(table: QuoteTable, coupon: Floats, price: Floats, yield_pct: Flo
     yields = yield_pct[table.live & np.isnan(price) & np.isfinite(yield_pct)]
     suspicions = {
         "the coupons look like fractions. Give them in percent, 4.25 and not 0.0425, or give "
-        "--rate-unit decimal (rate_unit= in Python)": (
-            len(coupons) and coupons.max() < 0.2 and np.median(coupons) < 0.1
-        ),
+        "--rate-unit decimal (rate_unit= in Python)": look_like_fractions(coupons),
         "the coupons look like prices or basis points. Give them in percent, such as 4.25": (
             len(coupons) and np.median(coupons) > 60
         ),

@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -31,6 +31,23 @@ app = typer.Typer(
 )
 for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstrap, hedge):
     app.command(short_help=str(command.__doc__).splitlines()[0])(with_option_groups(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        import termfit
+
+        typer.echo(f"termfit {termfit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:

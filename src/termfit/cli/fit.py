@@ -34,16 +34,21 @@ def fit(
 
     from termfit.cashflows.matrix import CashflowMatrix
 
-    quotes = source.recent(file, earlier=1 if output.out else 0)
+    quotes = source.recent([file], earlier=1 if output.out else 0)
     curve = method.fit(
         CashflowMatrix.from_quotes(quotes, source.market, selection=sample.selection())
     )
     table = curve.table(parse_tenors(tenors), compounding=compounding)
     table.insert(0, "date", pd.Timestamp(curve.matrix.date))
+    if base := curve.fitter.base:
+        below = base.zero(table["maturity_years"], compounding=compounding)
+        table["spread_bp"] = 100 * (table["zero_pct"] - 100 * below)
     if compounding != "continuous":
         table["compounding"] = compounding
     if table["maturity_years"].max() > 1.05 * curve.horizon:
         note(f"Rates beyond {curve.horizon:.1f} years are extrapolated ({curve.extrapolation}).")
+    if table["maturity_years"].min() < 0.9 * (first := curve.matrix.maturities[curve.used].min()):
+        note(f"Rates under {first:.2f} years are extrapolated: nothing shorter is fitted.")
     if summary:
         note(curve.summary())
     output.show(table, "curve")

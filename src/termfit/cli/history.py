@@ -8,7 +8,7 @@ import typer
 
 from termfit.cli.fitting import Method, Sample
 from termfit.cli.output import Output, TenorsOption, note, parse_tenors, progress
-from termfit.cli.source import Source
+from termfit.cli.source import FilesArgument, Source
 from termfit.errors import FitError
 
 
@@ -38,7 +38,7 @@ class Workers:
 
 
 def history(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="The price files.")],
+    files: FilesArgument,
     source: Source,
     method: Method,
     sample: Sample,

@@ -10,7 +10,7 @@ import typer
 from termfit.cli.fitting import Method, Sample
 from termfit.cli.output import Format, Output, note, parse_tenors, progress
 from termfit.cli.screen_text import LEGEND, TRADES_LEGEND, brief
-from termfit.cli.source import FileArgument, Source
+from termfit.cli.source import FilesArgument, Source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,7 @@ class Screen:
     window: Annotated[int, typer.Option(help="Earlier dates behind a z-score; 0 for none.")] = 60
     horizon: Annotated[str, typer.Option(help="For carry, roll-down and expected gain.")] = "3M"
     repo_pct: Annotated[
-        float | None, typer.Option(help="Financing rate. Default: the curve's.")
+        float | None, typer.Option(help="Continuous financing rate. Default: the curve's.")
     ] = None
     spread_bp: Annotated[float, typer.Option(help="Bid-ask spread where the file has none.")] = 0.5
     sort: Annotated[str, typer.Option(metavar="COLUMN", help="Such as z_score.")] = "residual_bp"
@@ -49,7 +49,7 @@ class Screen:
 
 
 def richcheap(
-    file: FileArgument,
+    files: FilesArgument,
     source: Source,
     method: Method,
     sample: Sample,
@@ -65,7 +65,7 @@ def richcheap(
 
     if options.window or options.history:
         check_window(options.window)
-    quotes = source.recent(file, 0 if options.history else options.window)
+    quotes = source.recent(files, 0 if options.history else options.window)
     matrix = CashflowMatrix.from_quotes(quotes, source.market, selection=sample.selection())
     curve = method.fit(matrix)
     history = _history(quotes, curve, source, sample, options)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FileArgument = Annotated[
     str, typer.Argument(metavar="FILE", help="The price file, or - for standard input.")
 ]
+FilesArgument = Annotated[list[str], typer.Argument(metavar="FILE...", help="The price files.")]
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -63,13 +64,13 @@ class Source:
         """Build the matrix of ``--date``, by default the file's latest."""
         from termfit.cashflows.matrix import CashflowMatrix
 
-        return CashflowMatrix.from_quotes(self.recent(file, 0), self.market, selection=selection)
+        return CashflowMatrix.from_quotes(self.recent([file], 0), self.market, selection=selection)
 
-    def recent(self, file: str, earlier: int) -> "pd.DataFrame":
-        """Read ``--date``, by default the file's latest, and this many dates before it."""
+    def recent(self, files: list[str], earlier: int) -> "pd.DataFrame":
+        """Read ``--date``, by default the latest, and this many dates before it."""
         from termfit.io.quotes import LATEST
 
-        return self._read([file], self.date or LATEST, earlier)
+        return self._read(files, self.date or LATEST, earlier)
 
     def _read(self, files: Any, date: str | None, earlier: int = 0) -> "pd.DataFrame":
         from termfit.io.quotes import read_quotes

@@ -15,6 +15,7 @@ from termfit.cashflows.matrix import CashflowMatrix
 from termfit.cashflows.rates import par_schedule
 from termfit.conventions.compounding import from_continuous, times_a_year
 from termfit.conventions.dates import as_date
+from termfit.conventions.tenors import Tenor
 from termfit.errors import InputError, check_choice
 from termfit.storable import Storable
 
@@ -33,7 +34,8 @@ LONGEST_YEARS = 1000.0
 class Curve(Storable, ABC):
     """A discount function and the rates that follow from it.
 
-    Wherever a method takes `t`, that is years from settlement, a date, or an array of either.
+    Wherever a method takes `t`, that is years from settlement, a date, a tenor such as ``6M``
+    (half a year, with no calendar), or an array of one of those.
     Rates are decimals, continuous unless `compounding` says ``simple``, ``annual``,
     ``semiannual``, ``quarterly`` or ``monthly``.
 
@@ -75,7 +77,9 @@ class Curve(Storable, ABC):
     def years(self, t: Any) -> Floats:
         """Convert `t` to years on the curve's clock."""
         kind = np.asarray(t).dtype.kind
-        if kind in "MUS" or (kind == "O" and not all(map(_is_number, np.ravel(t)))):
+        if kind in "UO" and (tenors := _as_tenors(t)) is not None:
+            times = tenors
+        elif kind in "MUS" or (kind == "O" and not all(map(_is_number, np.ravel(t)))):
             times = np.asarray(years_from(self.settlement, t, self.day_count))
         elif kind == "m":
             raise InputError("A time span is not a time on a curve. Give years or a date.")
@@ -128,6 +132,11 @@ class Curve(Storable, ABC):
 
     def price(self, matrix: CashflowMatrix) -> Floats:
         """Return each row's dirty price per 100, for the matrix's own settlement date."""
+        if not isinstance(matrix, CashflowMatrix):
+            raise InputError(
+                "A curve prices a matrix: CashflowMatrix.from_instruments([bond], settlement). "
+                "Give an unquoted bond a clean_price of 100; the result does not depend on it."
+            )
         if self.settlement is None or matrix.settlement is None:
             return matrix.present_values(self.discount(matrix.times))
         if (self.settlement, self.day_count) == (matrix.settlement, matrix.day_count):
@@ -244,6 +253,14 @@ class Curve(Storable, ABC):
         if beyond.any():
             rates = np.where(beyond, self._rate_beyond(), rates)
         return rates.reshape(times.shape)
+
+
+def _as_tenors(t: Any) -> Floats | None:
+    """Return the years if every value is a tenor."""
+    try:
+        return np.reshape([Tenor.parse(str(text)).years for text in np.ravel(t)], np.shape(t))
+    except InputError:
+        return None
 
 
 def _is_number(value: object) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from termfit.arrays import Floats, as_floats
 from termfit.curves.curve import Curve
-from termfit.errors import InputError, check_choice
+from termfit.errors import InputError, check_choice, warn
 
 
 def svensson_loadings(times: Floats, taus: Floats, adjusted: bool = False) -> list[Floats]:
@@ -51,6 +51,11 @@ class SvenssonCurve(Curve, tag="svensson-curve"):
         if (betas.shape, taus.shape) not in (((3,), (1,)), ((4,), (2,))) or taus.min() <= 0:
             raise InputError("Give three betas and one tau, or four and two; taus are above 0.")
         self._set(betas=tuple(betas.tolist()), taus=tuple(taus.tolist()))
+        # A fit states its horizon, and may stray far outside it; typed parameters have none.
+        if np.isinf(self.horizon):
+            years = np.array([2.0, 10.0])
+            if (rate := np.abs(self.loadings(years) @ betas / years).max()) > 0.3:
+                warn(f"These betas give rates of {rate:.0%}. If they are percent, divide by 100.")
 
     def loadings(self, times: Floats) -> Floats:
         """Return the derivative of time times the formula's rate by each beta."""

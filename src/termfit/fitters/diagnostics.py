@@ -15,6 +15,7 @@ from termfit.fitters.weights import robust_scale
 _GRID = np.linspace(0, 1, 120) ** 2
 _WILD_MARGIN = 0.05
 _POOR_FIT = 25 * BP
+_FAR_FROM_BILLS = 50 * BP
 _ILL_CONDITIONED = 1e13
 
 
@@ -50,7 +51,7 @@ def diagnose(
         doubts.append("The fit did not converge. Check the prices, or try another method.")
     if estimate.condition > _ILL_CONDITIONED:
         doubts.append("The prices barely fix some parameters. Use fewer knots or terms.")
-    doubts += _forward_doubts(times, forwards, yields, edges[1])
+    doubts += _forward_doubts(times, forwards, yields, edges[1]) or _bill_doubts(model, matrix)
     if edges[1] > 4 or (measured["longest_gap_years"] > max(10, 0.7 * end)):
         low, high = edges[:2] if edges[1] > 4 else edges[gap : gap + 2]
         doubts.append(
@@ -65,13 +66,14 @@ def diagnose(
         row = int(np.argmax(np.abs(errors) * stray))
         doubts.append(
             f"{np.array(matrix.ids)[used][row]} is {abs(errors[row]) / BP:.0f} bp off the curve. "
-            "Check its price, or leave outliers out with --robust (robust=True)."
+            "Check its price and that it is not index-linked, or leave outliers out with --robust "
+            "(robust=True)."
         )
     elif rms(errors) > _POOR_FIT and not estimate.doubts:
         doubts.append(
             f"The fit is poor: {rms(errors) / BP:.0f} bp RMS, worst at "
-            f"{np.array(matrix.ids)[used][worst]}. Check the market and the kind of price, "
-            "or try --robust (robust=True) or a more flexible method."
+            f"{np.array(matrix.ids)[used][worst]}. Check the market, the kind of price and that "
+            "no bond is index-linked, or try --robust (robust=True) or a more flexible method."
         )
     return measured, doubts
 
@@ -93,3 +95,17 @@ def _forward_doubts(times: Floats, forwards: Floats, yields: Floats, first: floa
     if times[at] < first:
         remedy = f"Nothing matures before {first:.1f} years: ignore that end, or pin short_rate."
     return [f"The forward rate of {forwards[at]:.2%} at {times[at]:.1f} years {kind}. {remedy}"]
+
+
+def _bill_doubts(model: Curve, matrix: CashflowMatrix) -> list[str]:
+    """One short bond that is dear for its low coupon can drag the whole short end with it."""
+    if matrix.bill_rate is None:
+        return []
+    rate = -4 * model._log_discount(np.array([0.25]))[0]
+    if abs(rate - matrix.bill_rate) < _FAR_FROM_BILLS:
+        return []
+    return [
+        f"The three-month rate is {rate:.2%}, but the bills that were left out yield "
+        f"{matrix.bill_rate:.2%}. For rates under a year, fit them too with --bills "
+        "(Selection(bills=True)), or allow for low coupons with --effects auto."
+    ]

@@ -74,6 +74,9 @@ class FittedCurve(Curve, tag="fitted-curve"):
         if fitter.base and curve.horizon > 1.05 * fitter.base.horizon:
             end = fitter.base.horizon
             doubts.append(f"The base curve ends at {end:.1f} years: beyond, the spread is a guess.")
+        based_on = fitter.base and fitter.base.settlement
+        if based_on and matrix.settlement and abs((based_on - matrix.settlement).days) > 5:
+            doubts.append(f"The base curve is of {based_on}: the spread includes the move since.")
         curve._set(measured=measured, warnings=tuple(doubts), _solution=solution)
         return curve
 
@@ -177,7 +180,7 @@ class FittedCurve(Curve, tag="fitted-curve"):
         return inference.band(self, self._solution.posterior, times, rate, level)
 
     def leave_one_out(self, *, refit: bool = False) -> pd.DataFrame:
-        """Return each instrument's residual from fair value on a curve fitted without it.
+        """Return ``held_out_bp``: each residual from fair value on a curve fitted without it.
 
         The closed form is exact for a model that is linear in discount factors, and first-order
         otherwise; knots and smoothing stay as chosen. `refit` fits once per instrument instead.

@@ -73,8 +73,9 @@ class Fitter(Storable, ABC):
             raise InputError("base must be a Curve, such as an earlier fit or load_curve(path).")
 
     def __repr__(self) -> str:
-        given = (f"{name}={value!r}" for name, value in self.settings.items())
-        return f"{type(self).__name__}({', '.join(given)})"
+        # Stored histories hold this text, so it has the method's name and not its class's.
+        given = (f", {name}={value!r}" for name, value in self.settings.items())
+        return f"fitter({self.name!r}{''.join(given)})"
 
     @property
     def name(self) -> str:

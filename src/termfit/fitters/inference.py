@@ -68,7 +68,7 @@ def leave_one_out(curve: "FittedCurve", solution: Solution, refit: bool) -> pd.D
     ends = (maturities <= maturities[used].min()) | (maturities >= maturities[used].max())
     columns = {
         "id": matrix.instruments["id"].array,
-        "residual_bp": (matrix.quoted_yields - flows.yields(fair)) / BP,
+        "held_out_bp": (matrix.quoted_yields - flows.yields(fair)) / BP,
         "standard_error_bp": np.where(used & ~alone, error, posterior.noise) / BP,
         "leverage": leverage,
         "extrapolated": ends,

@@ -75,7 +75,7 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
             betas, taus, converged = self._at_fixed_taus(problem, np.array(self.taus))
         else:
             betas, taus, converged = search.from_start(self.start) if self.start else search.best()
-        curve = self._curve(betas, taus)
+        curve = self._curve(problem, betas, taus)
 
         low, high = self._beta_limits()
         outside = ((betas < low) | (betas > high)).any()
@@ -83,7 +83,9 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         if outside or self.compounding == "annual":
             flat = np.append(np.median(problem.matrix.yields), 0 * betas[1:])
             others = [] if self.taus or self.start else search.starts()
-            starts = [self._curve(flat, t) for t in (taus, *others)] if outside else [curve]
+            starts = (
+                [self._curve(problem, flat, t) for t in (taus, *others)] if outside else [curve]
+            )
             log_taus = np.tile(np.log(bounds), (0 if self.taus else self._decays, 1))
             limits = np.append(low, log_taus[:, 0]), np.append(high, log_taus[:, 1])
             curve, converged = polish(problem, starts, *limits)
@@ -95,7 +97,7 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
         )
 
     def _at_fixed_taus(self, problem: Problem, taus: Floats) -> tuple[Floats, Floats, bool]:
-        values = self._curve(np.zeros(len(taus) + 2), taus).loadings(problem.times)
+        values = self._curve(problem, np.zeros(len(taus) + 2), taus).loadings(problem.times)
         ridge = np.sqrt(RIDGE * len(problem.matrix)) * np.eye(len(taus) + 2)[1:]
         first, _ = solve(*problem.tangent(values), ridge)
         betas, converged = gauss_newton(problem, values, first, ridge)
@@ -104,8 +106,9 @@ class NelsonSiegel(Fitter, tag="nelson-siegel"):
     def _is_adjusted(self) -> bool:
         return False
 
-    def _curve(self, betas: Floats, taus: Floats) -> SvenssonCurve:
-        return SvenssonCurve(tuple(betas), tuple(taus), self.compounding, self._is_adjusted())
+    def _curve(self, problem: Problem, betas: Floats, taus: Floats) -> SvenssonCurve:
+        form = self.compounding, self._is_adjusted()
+        return SvenssonCurve(tuple(betas), tuple(taus), *form, horizon=problem.end)
 
     def _beta_limits(self) -> tuple[Floats, Floats]:
         try:

@@ -53,7 +53,7 @@ def fitter(method: str | Fitter = DEFAULT_METHOD, /, **settings: Any) -> Fitter:
     """Return the fitter of that name with these settings. A `Fitter` is returned with them changed.
 
     >>> fitter("svensson", robust=True)
-    Svensson(robust=True)
+    fitter('svensson', robust=True)
     """
     if not isinstance(method, Fitter):
         check_choice(method, FITTERS, "method")

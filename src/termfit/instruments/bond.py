@@ -9,7 +9,7 @@ import numpy as np
 from termfit.arrays import Floats, as_floats, plain
 from termfit.conventions import markets
 from termfit.conventions.dates import as_days
-from termfit.errors import InputError
+from termfit.errors import InputError, warn
 from termfit.instruments.cashflows import Cashflows
 from termfit.instruments.coupons import CouponPosition, term_faults
 from termfit.instruments.instrument import Rows
@@ -45,6 +45,10 @@ class Bond:
     first_coupon: Any = None
     clean_price: Any = None
     id: Any = None
+
+    def __post_init__(self) -> None:
+        if look_like_fractions(as_floats(self.coupon, "Coupons")):
+            warn("A Bond's coupon is in percent. If 0.0425 means 4.25%, give 4.25.")
 
     def accrued(self, settlement: Any) -> Any:
         """Return accrued interest, which is negative in an ex-dividend period."""
@@ -128,6 +132,12 @@ class Bond:
         position, rates, shape = self._at(settlement, as_floats(rate, "Yields"))
         _refuse(position, np.abs(rates) >= 1, "the yield is 100% or more; give 5% as 0.05")
         return position.cashflows()[0], rates, shape
+
+
+def look_like_fractions(coupons: Floats) -> bool:
+    """Tell whether coupons are all too small to be likely in percent."""
+    paid = coupons[coupons > 0]
+    return bool(len(paid) and paid.max() < 0.2 and np.median(paid) < 0.1)
 
 
 def bond_names(coupon: Any, maturity: Any) -> Any:

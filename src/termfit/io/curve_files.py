@@ -4,6 +4,8 @@ import datetime as dt
 import importlib
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -38,13 +40,24 @@ def load_curve(path: str | Path) -> Curve:
     ...     load_curve(f"{folder}/curve.json").discount(1.0)
     0.97
     """
+    return curve_from_json(_content(path), str(path))
+
+
+def load_published_curves(path: str | Path) -> dict[dt.date, Curve]:
+    """Read each date's exact curve from a release's ``fits.jsonl``."""
+    content = _content(path)
+    with _reading(str(path)):
+        days = map(json.loads, content.splitlines())
+        return {dt.date.fromisoformat(day["date"]): _sound_curve(day["curve"]) for day in days}
+
+
+def _content(path: str | Path) -> bytes:
     try:
         if Path(path).stat().st_size > MOST_BYTES:
             raise InputError(f"{path} is over {MOST_BYTES:,} bytes, too large for a curve file.")
-        content = Path(path).read_bytes()
+        return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return curve_from_json(content, str(path))
 
 
 def curve_to_json(curve: Curve) -> str:
@@ -55,17 +68,28 @@ def curve_to_json(curve: Curve) -> str:
 
 def curve_from_json(content: str | bytes, source: str) -> Curve:
     """Rebuild a curve from the text of a curve file; `source` names it in messages."""
-    try:
+    with _reading(source):
         document = json.loads(content)
         if document["format"] != FORMAT:
             raise ValueError("it is in another format")
         if document["version"] != VERSION:
             raise ValueError(f"its version is {document['version']!r}; upgrade termfit to read it")
-        curve = decode(document["curve"])
-        if not isinstance(curve, Curve):
-            raise ValueError("it holds no curve")
-        if not np.isfinite(curve.zero(min(1.0, curve.horizon))):
-            raise ValueError("its rates are not numbers")
+        return _sound_curve(document["curve"])
+
+
+def _sound_curve(stored: Any) -> Curve:
+    curve = decode(stored)
+    if not isinstance(curve, Curve):
+        raise ValueError("it holds no curve")
+    if not np.isfinite(curve.zero(min(1.0, curve.horizon))):
+        raise ValueError("its rates are not numbers")
+    return curve
+
+
+@contextmanager
+def _reading(source: str) -> Iterator[None]:
+    try:
+        yield
     except (
         ArithmeticError,
         AttributeError,
@@ -75,7 +99,6 @@ def curve_from_json(content: str | bytes, source: str) -> Curve:
         ValueError,
     ) as e:
         raise InputError(f"{source} is not a curve file that can be read: {e}") from None
-    return curve
 
 
 def encode(value: Any) -> Any:

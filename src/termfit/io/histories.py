@@ -53,7 +53,7 @@ def fit_history(
 
     >>> import termfit as tf
     >>> fit_history(tf.datasets.path("synthetic_gilts.csv.gz"), market="gilt")
-    <History: VariableRoughness(), ... dates fitted, 0 failed>
+    <History: fitter('vrp'), ... dates fitted, 0 failed>
     """
     table = quotes if isinstance(quotes, pd.DataFrame) else read_quotes(quotes, market=market)
     fits = DailyFits(fitter(method), None if tenors is None else tuple(map(float, tenors)))

@@ -72,6 +72,9 @@ def write_report(
     """
     if not isinstance(curve, FittedCurve):
         raise InputError("write_report takes a fitted curve: tf.fitter().fit(matrix).")
+    before, today = previous and previous.settlement, curve.settlement
+    if before and today and before > today:
+        raise InputError(f"previous starts on {before}, after the curve's {today}. Swap the two.")
     earlier = None if previous is None else Earlier.of(previous)
     write_text(path, report_html(curve, previous=earlier, title=title, compounding=compounding))
 

@@ -80,16 +80,18 @@ def plot_change(
     compounding: str = "continuous",
     label: str = "Before",
 ) -> Axes:
-    """Draw the zero curve and the market's yields, over an earlier zero curve if there is one.
+    """Draw the zero and par curves and the market's yields, and any earlier zero curve.
 
     >>> import termfit as tf
     >>> curve = tf.fitter().fit(tf.datasets.bunds_1998())
     >>> len(plot_change(curve, tf.SvenssonCurve((0.05, -0.02, 0), (4,))).lines)
-    2
+    3
     """
     ax, times, bonds = styled(ax, _MATURITY, "Rate, %"), _supported_times(curve), curve.residuals
     zeros = 100 * curve.zero(times, compounding=compounding)
     ax.plot(times, zeros, color=COLOURS[0], linewidth=2, label="Zero curve", zorder=3)
+    # Yields lie along the par curve, which on a slope is some way from the zero curve.
+    ax.plot(times, 100 * curve.par(times), color="0.55", linewidth=1, label="Par curve")
     if previous is not None:
         times = times[times <= previous.horizon]
         zeros = 100 * previous.zero(times, compounding=compounding)

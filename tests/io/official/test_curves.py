@@ -100,6 +100,6 @@ def test_the_bank_of_england_workbook(workbook):
 
 def test_a_table_must_say_what_its_rates_are():
     text = f"date,1,5,7\n{DAY},2,3,3.5"
-    with pytest.raises(tf.InputError, match="rates='zero'"):
+    with pytest.raises(tf.InputError, match="rate='zero'"):
         tf.read_curves(io.StringIO(text))
-    assert rate(io.StringIO(text), "continuous", rates="zero") == pytest.approx(3.5)
+    assert rate(io.StringIO(text), "continuous", rate="zero") == pytest.approx(3.5)

@@ -240,3 +240,32 @@ def test_a_release_and_config_of_version_1_open_verify_and_append(desk):
     assert ([str(day) for day in release.added], release.revisions) == ([date], ())
     assert (folder / "release" / "curves.csv").read_text().startswith(before)
     assert tf.verify_release(folder / "release") == []
+
+
+def test_an_old_download_cannot_be_published_under_a_new_date(desk):
+    def publish(number, date):
+        desk.days[number][1].drop(columns="date").to_csv(desk.folder / "today.csv", index=False)
+        return desk.publish(date=date)
+
+    publish(0, "2024-01-02")
+    publish(1, "2024-01-03")
+    with pytest.raises(tf.GateError, match="the very file that 2024-01-02 was fitted to"):
+        publish(0, "2024-01-04")
+
+
+def test_one_file_of_many_dates_may_be_published_a_date_at_a_time(desk):
+    file = tf.datasets.path("synthetic_gilts.csv.gz")
+    for date, _ in desk.days[:3]:
+        release = desk.publish(date=date, prices=file)
+    assert len(release.dates) == 3
+
+
+def test_each_dates_exact_curve_reads_back():
+    curves = tf.read_curves(FROZEN / "release" / "fits.jsonl")
+    latest, times = tf.load_curve(FROZEN / "release" / "curve.json"), [0.3, 7.7, 33.3]
+    assert len(curves) == 2
+    assert curves[latest.matrix.date].settlement == latest.settlement
+    assert curves[latest.matrix.date].forward(times).tolist() == latest.forward(times).tolist()
+    assert [*tf.read_curves(FROZEN / "release" / "fits.jsonl", date=min(curves))] == [min(curves)]
+    with pytest.raises(tf.InputError, match="no prices on 2030-01-02"):
+        tf.read_curves(FROZEN / "release" / "fits.jsonl", date="2030-01-02")

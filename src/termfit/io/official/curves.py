@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from termfit.curves.curve import Curve
 from termfit.curves.interpolated import InterpolatedCurve
 from termfit.curves.svensson import SvenssonCurve
 from termfit.errors import InputError, check_choice, listing, warn
+from termfit.io.curve_files import load_published_curves
 from termfit.io.files.opening import Readable, open_sheets, several
 from termfit.io.hints import Hints
 from termfit.io.official.series import PARAMETERS, read_series
@@ -27,7 +29,7 @@ def read_curves(
     source: Readable | Iterable[Readable],
     *,
     date: DateLike | None = None,
-    rates: str | None = None,
+    rate: str | None = None,
     compounding: str | None = None,
     sheet: str | int | None = None,
     date_order: str | None = None,
@@ -40,10 +42,12 @@ def read_curves(
     parameters are used where a date has them, else its spot rates, joined by a natural cubic
     spline, else its instantaneous forward rates. Files give rates and betas in percent.
 
+    A release's ``fits.jsonl`` gives the exact published curves, which run from settlement.
+
     Args:
         source: A file, or several that belong together, like the Bundesbank's one per parameter.
         date: Read this date only.
-        rates: ``zero`` or ``forward``, for a table by tenor whose title and name do not say.
+        rate: ``zero`` or ``forward``, for a table by tenor whose title and name do not say.
         compounding: ``continuous`` or ``annual``, if the file does not show its publisher.
 
     The other options are those of `read_quotes`.
@@ -53,12 +57,14 @@ def read_curves(
     >>> [(str(day), round(curve.zero(2), 6)) for day, curve in read_curves(file).items()]
     [('2024-01-02', 0.038)]
     """
-    if rates is not None:
-        check_choice(rates, ("zero", "forward"), "kind of rates")
+    if isinstance(source, str | Path) and Path(source).suffix == ".jsonl":
+        return _released(source, date)
+    if rate is not None:
+        check_choice(rate, ("zero", "forward"), "kind of rate")
     if compounding is not None:
         check_choice(compounding, ("continuous", "annual"), "compounding")
     hints = Hints(date_order=date_order, decimal=decimal)
-    files = [_read(one, sheet, encoding, hints, rates) for one in several(source)]
+    files = [_read(one, sheet, encoding, hints, rate) for one in several(source)]
     series = pd.concat(files, ignore_index=True)
     name = listing(series["source"].unique())
     compounding = compounding or _compounding(name, series)
@@ -81,13 +87,19 @@ def read_curves(
     return curves
 
 
-def _read(source: Readable, sheet: Any, encoding: Any, hints: Hints, rates: Any) -> pd.DataFrame:
+def _released(path: str | Path, date: DateLike | None) -> dict[dt.date, Curve]:
+    curves = load_published_curves(path)
+    days = quotes_on(pd.DataFrame({"date": [*curves], "source": str(path)}), date) if date else None
+    return curves if days is None else {day: curves[day] for day in days["date"]}
+
+
+def _read(source: Readable, sheet: Any, encoding: Any, hints: Hints, rate: Any) -> pd.DataFrame:
     sheets = open_sheets(source, None if sheet is None else str(sheet), encoding)
-    found = [frame for one in sheets if (frame := read_series(one, hints, rates)) is not None]
+    found = [frame for one in sheets if (frame := read_series(one, hints, rate)) is not None]
     if not sum(map(len, found)):
         raise InputError(
             f"{sheets[0].source} shows no dated Svensson parameters, spot rates or forward rates. "
-            "For a table by tenor, give rates='zero' or 'forward'; for par yields, use read_quotes."
+            "For a table by tenor, give rate='zero' or 'forward'; for par yields, use read_quotes."
         )
     return pd.concat(found).assign(source=sheets[0].source)
 

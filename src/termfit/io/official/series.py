@@ -41,7 +41,7 @@ _COMPOUNDING = (
 )
 
 
-def read_series(sheet: Sheet, hints: Hints, rates: str | None) -> pd.DataFrame | None:
+def read_series(sheet: Sheet, hints: Hints, rate: str | None) -> pd.DataFrame | None:
     """Return ``date``, ``series``, ``years``, ``value`` and ``compounding``; None if it has none.
 
     A series is a parameter's name, or ``zero`` or ``forward`` at so many ``years``.
@@ -53,7 +53,7 @@ def read_series(sheet: Sheet, hints: Hints, rates: str | None) -> pd.DataFrame |
     first = next((row for row, cells in enumerate(sheet.top) if looks_like_date(cells[at])), None)
     if first is None:
         return None
-    kind = rates or described_as(sheet.name, sheet.title, PurePath(sheet.source).name)
+    kind = rate or described_as(sheet.name, sheet.title, PurePath(sheet.source).name)
     wide = _wide_series(sheet.labels, kind)
     words = f"{sheet.title} {PurePath(sheet.source).name} {' '.join(sheet.labels)}"
     headers = [("date" if place == at else header) for place, header in enumerate(sheet.headers)]

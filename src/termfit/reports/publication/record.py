@@ -59,6 +59,14 @@ class PublishedDay:
         """The fitted bonds' prices, yields and residuals, by id."""
         return pd.DataFrame(self._stored["bonds"]).set_index("id")
 
+    def has_prices_of(self, other: Self) -> bool:
+        """Tell whether most of another day's bonds have the same clean price on this one."""
+        ours, theirs = (
+            {*zip(bonds["id"], bonds["clean_price"], strict=True)}
+            for bonds in (self._stored["bonds"], other._stored["bonds"])
+        )
+        return len(ours & theirs) > 0.9 * len(theirs)
+
     def reaches(self, tenors: Any) -> Mask:
         """Tell at which tenors the day's bonds support a rate."""
         first, last = self.reach

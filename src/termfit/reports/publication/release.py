@@ -171,7 +171,9 @@ class _Run:
             return
         curve, failures = self._fit(date, matrix, start)
         day = curve and PublishedDay.of(curve)
-        failures += self.style.gates.check(day, last, self.style.tenors) if day else []
+        if day:
+            failures += self.style.gates.check(day, last, self.style.tenors)
+            failures = failures or self._reused_files(day)
         if not (curve and day) or (failures and date not in self.config.waive):
             self.failures += failures
             return
@@ -190,6 +192,17 @@ class _Run:
             if isinstance(error, InputError):
                 raise InputError(f"{date}: {error}") from None
             return None, [Failure(date, "fit", str(error))]
+
+    def _reused_files(self, day: PublishedDay) -> list[Failure]:
+        """An old download may be given a new date, by its name or by ``--date``."""
+        return [
+            Failure(day.date, "max_stale_pct", f"{name} is the very file that {date} was fitted to")
+            for name, digest in self.inputs.behind(day.date).items()
+            for date, other in self.edition.days.items()
+            if digest in self.edition.entries[date]["inputs"].values()
+            and str(date) not in self.inputs.entries[name]["dates"]
+            and other.has_prices_of(day)
+        ]
 
     def _digest(self, matrix: CashflowMatrix, start: Any) -> str:
         """Hash all that a day's fit depends on, rounded so that every machine agrees."""
