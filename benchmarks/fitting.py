@@ -33,20 +33,25 @@ def against_the_dmo() -> None:
     )
 
 
+def _in_turn(peer, market: str, day) -> list[float]:
+    """Time the peer and then us, since a shared machine's speed drifts within a minute."""
+    theirs = peer.score(day, peers.MARKET_NAMES[market])
+    return [*theirs, *(seconds(partial(fit, tf.fitter(name), day)) for name in ("svensson", "vrp"))]
+
+
 def against_quantlib() -> None:
     rows = []
     for market, days in common.baseline_markets().items():
         ours = np.array([fit("svensson", day).measured["rms_error_bp"] for day in days])
-        times = {
-            method: np.mean([seconds(partial(fit, tf.fitter(method), day)) for day in days])
-            for method in ("svensson", "vrp")
-        }
         for start, peer in (
             ("default", peers.SVENSSON),
             ("from the yields", peers.SVENSSON_FROM_YIELDS),
         ):
-            took, errors = np.array([peer.score(day, peers.MARKET_NAMES[market]) for day in days]).T
-            ratios = (f"{took.mean() / own:.0f}x ({1000 * own:.1f} ms)" for own in times.values())
+            rounds = [[_in_turn(peer, market, day) for day in days] for _ in range(12 // len(days))]
+            took, errors, *times = np.mean(rounds, axis=0).T
+            ratios = (
+                f"{took.sum() / own.sum():.0f}x ({1000 * own.mean():.1f} ms)" for own in times
+            )
             worse = f"{np.sum(ours > errors + 1e-3)} of {len(days)}"
             rows.append(
                 [
