@@ -59,7 +59,7 @@ def rich_cheap(
         raise InputError("horizon is years, up to 10, and repo_rate a decimal such as 0.04.")
     matrix, residuals = curve.matrix, curve.residuals
     bonds, flows = matrix.instruments, matrix.cashflows
-    reaching = curve if curve.extrapolation != "raise" else curve.with_extrapolation("flat-forward")
+    reaching = curve._unbounded()
     if repo_rate is not None and abs(repo_rate - (usual := reaching.zero(horizon))) > _FAR_REPO:
         warn(f"The repo rate is {repo_rate:.2%} and the curve's is {usual:.2%}. Check its unit.")
     fair = _fair_value_fit(reaching, effects)

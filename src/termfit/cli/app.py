@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from termfit import __version__
 from termfit.cli.bonds import bonds
 from termfit.cli.bootstrap import bootstrap
 from termfit.cli.compare import compare
@@ -35,9 +36,7 @@ for command in (demo, bonds, fit, richcheap, compare, history, publish, bootstra
 
 def _print_version(asked: bool) -> None:
     if asked:
-        import termfit
-
-        typer.echo(f"termfit {termfit.__version__}")
+        typer.echo(f"termfit {__version__}")
         raise typer.Exit
 
 

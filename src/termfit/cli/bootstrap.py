@@ -1,6 +1,6 @@
 """``termfit bootstrap``."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -88,10 +88,9 @@ def bootstrap(
     from termfit.cashflows.rate_rows import RateRows
     from termfit.cashflows.rate_table import is_rate_table
     from termfit.conventions.indices import index_name
-    from termfit.io.quotes import LATEST
 
     grid = parse_tenors(tenors)
-    quotes = replace(source, date=source.date or LATEST).quotes(file)
+    quotes = source.recent([file], 0)
     indices = RateRows(quotes, source.market).index_names if is_rate_table(quotes) else []
     if len(indices) > 1:
         if stitching != Stitching():
@@ -161,7 +160,9 @@ def _show_curves(curves: "BootstrappedCurves", grid: list[float] | None, output:
 
 
 def _note_reach(curve: "Curve", years: float, which: str = "") -> None:
-    if years > 1.05 * curve.horizon:
+    from termfit.curves.curve import REACH
+
+    if years > REACH * curve.horizon:
         note(
             f"The quotes{which} end at {curve.horizon:.3g} years; beyond, the forward rate is "
             "held flat."

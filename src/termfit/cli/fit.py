@@ -33,6 +33,7 @@ def fit(
     import pandas as pd
 
     from termfit.cashflows.matrix import CashflowMatrix
+    from termfit.curves.curve import REACH
 
     quotes = source.recent([file], earlier=1 if output.out else 0)
     curve = method.fit(
@@ -45,7 +46,7 @@ def fit(
         table["spread_bp"] = 100 * (table["zero_pct"] - 100 * below)
     if compounding != "continuous":
         table["compounding"] = compounding
-    if table["maturity_years"].max() > 1.05 * curve.horizon:
+    if table["maturity_years"].max() > REACH * curve.horizon:
         note(f"Rates beyond {curve.horizon:.1f} years are extrapolated ({curve.extrapolation}).")
     if table["maturity_years"].min() < 0.9 * (first := curve.matrix.maturities[curve.used].min()):
         note(f"Rates under {first:.2f} years are extrapolated: nothing shorter is fitted.")

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 EXTRAPOLATIONS = ("flat-forward", "flat-zero", "model", "raise")
 STANDARD_TENORS = np.array([0.25, 0.5, *range(1, 11), 12, 15, 20, 25, 30, 40, 50], dtype=float)
 LONGEST_YEARS = 1000.0
+# A rate this far past the horizon still counts as within the data: the longest bond of a 30-year
+# market is usually a little under 30 years.
+REACH = 1.05
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -216,10 +219,16 @@ class Curve(Storable, ABC):
         """Return the rising times at which the curve may not be smooth."""
         return np.empty(0)
 
+    def _last_shown(self) -> float:
+        """Return the years up to which tables and reports give rates."""
+        return self.horizon * (1 if self.extrapolation == "raise" else REACH)
+
+    def _unbounded(self) -> Self:
+        """Return the same curve, but one that answers beyond its horizon."""
+        return self.with_extrapolation("flat-forward") if self.extrapolation == "raise" else self
+
     def _tenors(self) -> Floats:
-        # The longest bond of a 30-year market is usually a little under 30 years.
-        reach = self.horizon * (1 if self.extrapolation == "raise" else 1.05)
-        tenors = STANDARD_TENORS[reach >= STANDARD_TENORS]
+        tenors = STANDARD_TENORS[self._last_shown() >= STANDARD_TENORS]
         return tenors if len(tenors) else np.array([self.horizon])
 
     def _inside(self, times: Floats) -> Floats:

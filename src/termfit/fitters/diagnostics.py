@@ -6,7 +6,7 @@ import numpy as np
 
 from termfit.arrays import BP, Floats, Mask, rms
 from termfit.cashflows.matrix import CashflowMatrix
-from termfit.curves.curve import Curve
+from termfit.curves.curve import REACH, Curve
 from termfit.errors import FitError
 from termfit.fitters.problem import Estimate
 from termfit.fitters.weights import robust_scale
@@ -76,6 +76,16 @@ def diagnose(
             "no bond is index-linked, or try --robust (robust=True) or a more flexible method."
         )
     return measured, doubts
+
+
+def base_doubts(base: Curve, curve: Curve) -> list[str]:
+    """Return a sentence for each way in which a base does not suit the curve fitted over it."""
+    doubts = []
+    if curve.horizon > REACH * (end := base.horizon):
+        doubts.append(f"The base curve ends at {end:.1f} years: beyond, the spread is a guess.")
+    if (day := base.settlement) and curve.settlement and abs((day - curve.settlement).days) > 5:
+        doubts.append(f"The base curve is of {day}: the spread includes the move since.")
+    return doubts
 
 
 def _forward_doubts(times: Floats, forwards: Floats, yields: Floats, first: float) -> list[str]:

@@ -14,7 +14,7 @@ from termfit.curves.basis_curves import SpreadCurve
 from termfit.curves.curve import Curve
 from termfit.errors import FitError, InputError
 from termfit.fitters import inference
-from termfit.fitters.diagnostics import diagnose
+from termfit.fitters.diagnostics import base_doubts, diagnose
 from termfit.fitters.effects import BondEffects
 from termfit.fitters.solution import Solution, solve
 
@@ -71,12 +71,7 @@ class FittedCurve(Curve, tag="fitted-curve"):
             extrapolation=fitter.extrapolation,
         )
         measured, doubts = diagnose(model, estimate, matrix, used, curve._fair_prices)
-        if fitter.base and curve.horizon > 1.05 * fitter.base.horizon:
-            end = fitter.base.horizon
-            doubts.append(f"The base curve ends at {end:.1f} years: beyond, the spread is a guess.")
-        based_on = fitter.base and fitter.base.settlement
-        if based_on and matrix.settlement and abs((based_on - matrix.settlement).days) > 5:
-            doubts.append(f"The base curve is of {based_on}: the spread includes the move since.")
+        doubts += base_doubts(fitter.base, curve) if fitter.base else []
         curve._set(measured=measured, warnings=tuple(doubts), _solution=solution)
         return curve
 
@@ -211,8 +206,7 @@ class FittedCurve(Curve, tag="fitted-curve"):
     @cached_property
     def _prices(self) -> Floats:
         # An outlier may be the longest bond, and keeps its residual whatever the extrapolation.
-        reaching = self.extrapolation != "raise"
-        return (self if reaching else self.with_extrapolation("flat-forward")).price(self.matrix)
+        return self._unbounded().price(self.matrix)
 
     @cached_property
     def _fair_prices(self) -> Floats:

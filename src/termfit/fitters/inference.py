@@ -8,6 +8,7 @@ from scipy.linalg import qr
 from scipy.special import stdtrit
 
 from termfit.arrays import BP, Floats
+from termfit.curves.curve import REACH
 from termfit.errors import FitError, InputError, check_choice
 from termfit.fitters.posterior import Posterior
 from termfit.fitters.solution import Solution
@@ -44,7 +45,7 @@ def band(
     ends = np.clip(times + _INSTANT / 2 * (rate == "forward"), _INSTANT, curve.horizon)
     starts = np.maximum(ends - _INSTANT, 0) * (rate == "forward")
     margin = critical_value(posterior, level) * posterior.rate_errors(starts, ends)
-    margin[times > 1.05 * curve.horizon] = np.nan
+    margin[times > REACH * curve.horizon] = np.nan
     columns = {f"{rate}_pct": values, "lower_pct": values - margin, "upper_pct": values + margin}
     return pd.DataFrame({"maturity_years": times, **{k: 100 * v for k, v in columns.items()}})
 

@@ -53,8 +53,10 @@ def regression_breaks(problem: Problem, knots: Any, first_piece: int) -> Floats:
     return balanced_breaks(problem, regression_size(problem) - first_piece + 1)
 
 
-def penalised_breaks(problem: Problem) -> Floats:
-    """Break at about every third maturity, and at every one when they are few."""
+def penalised_breaks(problem: Problem, knots: Any) -> Floats:
+    """Return the user's breaks, or one at about every third maturity; at each if they are few."""
+    if knots is not None:
+        return given_breaks(problem, knots)
     count = len(problem.maturities)
     return equal_count_breaks(
         problem, min(max(count // 3, min(count, 12)), MOST_PENALISED_INTERVALS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from termfit.curves.bases import SplineBasis, clamped
 from termfit.fitters.fitter import Fitter
-from termfit.fitters.knots import given_breaks, penalised_breaks
+from termfit.fitters.knots import penalised_breaks
 from termfit.fitters.problem import Estimate, Problem
 from termfit.fitters.settings import check_positive, check_rate
 from termfit.fitters.solvers.convex import fit_falling, regression_on_falls
@@ -42,9 +42,7 @@ class Monotone(Fitter, tag="monotone"):
 
     def _estimate(self, problem: Problem) -> Estimate:
         problem.require(3)
-        given = self.knots is not None
-        breaks = given_breaks(problem, self.knots) if given else penalised_breaks(problem)
-        basis = SplineBasis(clamped(breaks, 3))
+        basis = SplineBasis(clamped(penalised_breaks(problem, self.knots), 3))
         times, curvature = basis.roughness(3)
         roughness = compact((1 + times)[:, None] * curvature)
         design, response, falls = regression_on_falls(problem, basis, self.floor)

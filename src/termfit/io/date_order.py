@@ -11,12 +11,12 @@ import numpy as np
 from termfit.conventions.dates import day_of_month, month_number
 from termfit.errors import InputError
 from termfit.io.cells.dates import clear_winner, order_evidence, parse_dates
+from termfit.io.cells.names import year_and_month_in
 from termfit.io.cells.text import as_text, each_distinct
 from termfit.io.files.sheet import Cells
 from termfit.io.hints import option
 
 _ORDERS = ("dmy", "mdy")
-_MONTH_IN_NAME = re.compile(r" ([01][0-9])/[0-9]{2}$")
 
 
 def date_order(source: str, columns: Mapping[str, Cells], names: Any, usual: str | None) -> str:
@@ -76,7 +76,7 @@ def _by_names(columns: Mapping[str, Cells], names: Any) -> str | None:
     """A name such as ``UKT 3.75 03/27`` gives the month of maturity."""
     if "maturity" not in columns or names is None:
         return None
-    months = each_distinct(names, _month_in_name, int)
+    months = each_distinct(names, lambda cell: year_and_month_in(as_text(cell))[1], float)
     named = months > 0
     if not named.any():
         return None
@@ -84,11 +84,6 @@ def _by_names(columns: Mapping[str, Cells], names: Any) -> str | None:
     return _only(
         {o: (month_number(m) % 12 + 1 == months[named]).all() for o, m in maturities.items()}
     )
-
-
-def _month_in_name(cell: Any) -> int:
-    found = _MONTH_IN_NAME.search(as_text(cell))
-    return int(found[1]) if found else 0
 
 
 def _by_weekdays(distinct: Mapping[str, list[Any]]) -> str | None:

@@ -60,7 +60,7 @@ class Table:
         self.headers: dict[str, str] = {}
         self.notes = list(sheets[0].notes)
         self._known, self._usual_date_order = known, usual_date_order
-        parts, remarks = zip(*(self._data_of(sheet, known) for sheet in sheets), strict=True)
+        parts, remarks = zip(*(self._data_of(sheet) for sheet in sheets), strict=True)
         self.cells: dict[str, Cells] = {
             name: _joined(parts, name)
             for name in (*self.headers, "source", "row", "fault", "_heading")
@@ -210,8 +210,8 @@ class Table:
         written = (set(cells[~_are_floats(cells)]) for cells in present)
         return {cell for cells in written for cell in cells if isinstance(cell, str)}
 
-    def _data_of(self, sheet: Sheet, known: Mapping[str, str]) -> tuple[dict[str, Any], list[int]]:
-        places = column_places(sheet, known, self.hints.columns)
+    def _data_of(self, sheet: Sheet) -> tuple[dict[str, Any], list[int]]:
+        places = column_places(sheet, self._known, self.hints.columns)
         self.headers |= {name: sheet.labels[at] for name, at in places.items()}
         data, remarks = sort_lines(sheet, places)
         rows = np.flatnonzero(data)

@@ -31,7 +31,7 @@ def matrix_html(matrix: CashflowMatrix) -> str:
         maturity_years=matrix.maturities,
         payments=matrix.cashflows.counts,
         dirty_price=matrix.prices,
-        yield_pct=100 * matrix.cashflows.yields(matrix.prices),
+        yield_pct=100 * matrix.quoted_yields,
     )
     left_out = f"; {len(matrix.exclusions)} left out" if len(matrix.exclusions) else ""
     return _card(repr(matrix).strip("<>") + left_out, table)

@@ -49,9 +49,7 @@ class Earlier(NamedTuple):
         """Describe a fit, or any curve."""
         if isinstance(curve, FittedCurve):
             return cls(date or curve.matrix.date, curve, reach(curve))
-        return cls(
-            date, curve, (0.0, curve.horizon * (1 if curve.extrapolation == "raise" else 1.05))
-        )
+        return cls(date, curve, (0.0, curve._last_shown()))
 
 
 def write_report(

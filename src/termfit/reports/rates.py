@@ -18,13 +18,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 def reach(curve: FittedCurve) -> tuple[float, float]:
-    """Return the years from half the shortest fitted bond to a twentieth beyond the longest.
-
-    The longest bond of a 30-year market is usually a little under 30 years.
-    """
-    years = curve.matrix.maturities[curve.used]
-    beyond = 1 if curve.extrapolation == "raise" else 1.05
-    return float(years.min() / 2), float(years.max() * beyond)
+    """Return the years from half the shortest fitted bond to a twentieth beyond the longest."""
+    return float(curve.matrix.maturities[curve.used].min() / 2), curve._last_shown()
 
 
 def par_rates(curve: Curve, times: Floats, coupons: str | None = None) -> Floats:

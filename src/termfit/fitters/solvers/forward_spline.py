@@ -7,7 +7,7 @@ import numpy as np
 
 from termfit.arrays import Floats
 from termfit.curves.bases import SplineBasis, clamped
-from termfit.fitters.knots import given_breaks, penalised_breaks
+from termfit.fitters.knots import penalised_breaks
 from termfit.fitters.problem import Estimate, Problem
 from termfit.fitters.solvers.gauss_newton import fit_exponent
 from termfit.fitters.solvers.least_squares import compact
@@ -21,9 +21,7 @@ def forward_basis(breaks: Floats, degree: int = 3) -> SplineBasis:
 def penalised_forward_basis(problem: Problem, knots: Any) -> SplineBasis:
     """Return the cubic forward basis on the given knots, or at about every third maturity."""
     problem.require(2)
-    return forward_basis(
-        penalised_breaks(problem) if knots is None else given_breaks(problem, knots)
-    )
+    return forward_basis(penalised_breaks(problem, knots))
 
 
 def fit_rough_forwards(

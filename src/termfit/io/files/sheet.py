@@ -91,11 +91,7 @@ class Sheet:
                 upper = self.labels[at - 1]
             alone = lower if not upper or header_key(upper) not in known else ""
             for header in (f"{upper} {lower}", f"{lower} {upper}", alone):
-                if (
-                    lower
-                    and header_key(header) in known
-                    and header_key(header) != header_key(upper)
-                ):
+                if lower and _says_more(header, upper, known):
                     headers[at] = header.strip()
                     break
         return self if tuple(headers) == self.headers else replace(self, headers=tuple(headers))
@@ -114,10 +110,11 @@ class Sheet:
 def _qualified(above: list[str], headers: Sequence[Any], known: Collection[str]) -> tuple[Any, ...]:
     """Join to each header the word above it, as in Dirty over Price. That word may span two."""
     spanning = [word or left for left, word in zip(["", *above], above, strict=False)]
-    joined = (f"{word} {as_text(header)}" for word, header in zip(spanning, headers, strict=True))
     return tuple(
-        both
-        if as_text(header) and header_key(both) in {*known} - {header_key(as_text(header))}
-        else header
-        for both, header in zip(joined, headers, strict=True)
+        f"{word} {label}" if label and _says_more(f"{word} {label}", label, known) else header
+        for word, label, header in zip(spanning, map(as_text, headers), headers, strict=True)
     )
+
+
+def _says_more(joined: str, header: str, known: Collection[str]) -> bool:
+    return header_key(joined) in known and header_key(joined) != header_key(header)

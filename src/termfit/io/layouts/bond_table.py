@@ -61,6 +61,12 @@ def leave_out(quotes: pd.DataFrame, rows: Any, reason: Any) -> pd.DataFrame:
     return quotes.assign(status=quotes["status"].mask(rows & (quotes["status"] == OK), reason))
 
 
+def leave_out_unpriced(quotes: pd.DataFrame) -> pd.DataFrame:
+    """Mark the bonds that a publisher lists with neither a clean nor a dirty price."""
+    unpriced = quotes[["clean_price", "dirty_price"]].isna().all(axis=1) & (quotes["fault"] == "")
+    return leave_out(quotes, unpriced, "no price published")
+
+
 def _are_names(issuers: Any) -> bool:
     """Brokers head a column of "Treasury 4.25% 2027" with Issuer."""
     return bool(np.isfinite(each_distinct(issuers, names.coupon_in, float)).mean() > 0.5)

@@ -11,7 +11,7 @@ from termfit.io.cells.headers import COMMON_HEADERS, header_key
 from termfit.io.cells.numbers import parse_small_number
 from termfit.io.cells.text import as_text
 from termfit.io.files.sheet import Sheet
-from termfit.io.layouts.bond_table import leave_out
+from termfit.io.layouts.bond_table import leave_out_unpriced
 from termfit.io.layouts.layout import Layout
 
 _FOOTNOTE_MARK = re.compile(r"(?<=\S)\s+[0-9]\)\s*$")
@@ -59,9 +59,7 @@ def _is_bundesbank(sheet: Sheet) -> bool:
 
 
 def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
-    unpriced = quotes[["clean_price", "dirty_price"]].isna().all(axis=1) & (quotes["fault"] == "")
-    quotes = leave_out(quotes, unpriced, "no price published")
-    return quotes.assign(green=quotes.get("green", False))
+    return leave_out_unpriced(quotes).assign(green=quotes.get("green", False))
 
 
 BUNDESBANK = Layout(

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from termfit.io.layouts.bond_table import leave_out
+from termfit.io.layouts.bond_table import leave_out_unpriced
 from termfit.io.layouts.layout import Layout
 
 
@@ -14,8 +14,7 @@ def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
     quotes = quotes.assign(
         coupon=quotes["coupon"].mask(zero, 0.0), kind=quotes["kind"].mask(bill, "bill")
     )
-    unpriced = quotes[["clean_price", "dirty_price"]].isna().all(axis=1) & (quotes["fault"] == "")
-    return leave_out(quotes, unpriced, "no price published")
+    return leave_out_unpriced(quotes)
 
 
 TRADEWEB = Layout(

@@ -89,8 +89,10 @@ def read_curves(
 
 def _released(path: str | Path, date: DateLike | None) -> dict[dt.date, Curve]:
     curves = load_published_curves(path)
-    days = quotes_on(pd.DataFrame({"date": [*curves], "source": str(path)}), date) if date else None
-    return curves if days is None else {day: curves[day] for day in days["date"]}
+    if not date:
+        return curves
+    days = quotes_on(pd.DataFrame({"date": [*curves], "source": str(path)}), date)
+    return {day: curves[day] for day in days["date"]}
 
 
 def _read(source: Readable, sheet: Any, encoding: Any, hints: Hints, rate: Any) -> pd.DataFrame:

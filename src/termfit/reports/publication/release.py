@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.conventions.dates import DateLike, as_date
@@ -23,6 +22,7 @@ from termfit.reports.publication.inputs import Inputs
 from termfit.reports.publication.manifest import fingerprint, sha256
 from termfit.reports.publication.record import PublishedDay
 from termfit.reports.software import versions
+from termfit.threads import one_thread
 
 # A change in one of these changes the figures of every day.
 _PRESENTATION = ("tenors", "compounding", "par_coupons", "layout")
@@ -76,8 +76,7 @@ def publish(
     """
     checked = Config.of(config)
     folder = ReleaseFolder(checked.out)
-    # The number of BLAS threads would change the last bits.
-    with folder.opened(), threadpool_limits(1):
+    with folder.opened(), one_thread():
         run = _Run(checked, Edition(folder), None if date is None else as_date(date))
         run.judge(revise)
         run.write()
@@ -195,14 +194,17 @@ class _Run:
 
     def _reused_files(self, day: PublishedDay) -> list[Failure]:
         """An old download may be given a new date, by its name or by ``--date``."""
-        return [
-            Failure(day.date, "max_stale_pct", f"{name} is the very file that {date} was fitted to")
-            for name, digest in self.inputs.behind(day.date).items()
-            for date, other in self.edition.days.items()
-            if digest in self.edition.entries[date]["inputs"].values()
-            and str(date) not in self.inputs.entries[name]["dates"]
-            and other.has_prices_of(day)
-        ]
+        reasons = []
+        for name, digest in self.inputs.behind(day.date).items():
+            own = set(self.inputs.entries[name]["dates"])
+            reasons += [
+                f"{name} is the very file that {date} was fitted to"
+                for date, other in self.edition.days.items()
+                if str(date) not in own
+                and digest in self.edition.entries[date]["inputs"].values()
+                and other.has_prices_of(day)
+            ]
+        return [Failure(day.date, "max_stale_pct", reason) for reason in reasons]
 
     def _digest(self, matrix: CashflowMatrix, start: Any) -> str:
         """Hash all that a day's fit depends on, rounded so that every machine agrees."""
