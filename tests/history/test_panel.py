@@ -65,7 +65,7 @@ def test_decimals_are_not_taken_for_percent(compounding, zero):
 def test_a_release_gives_its_exact_curves_within_their_reach():
     folder = FROZEN / "release-1" / "release"
     yields = read_yields(folder).observed([0.1, 5])
-    exact = [curve.zero(5) for curve in tf.read_curves(folder / "fits.jsonl").values()]
+    exact = [curve.zero([0.1, 5])[1] for curve in tf.read_curves(folder / "fits.jsonl").values()]
     assert yields[5].tolist() == exact
     assert yields[0.1].isna().all()
 
