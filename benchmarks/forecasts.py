@@ -82,11 +82,11 @@ def record(title: str, panel, **span) -> None:
     rows = []
     for years, first in records["two-step"].groupby("horizon_years"):
         label = f"{12 * years:.0f}M"
-        rows.append([label, "No change", *first["no_change_rmse_bp"].map("{:.1f}".format), ""])
+        rows.append([label, "No change", *first["no_change_rms_error_bp"].map("{:.1f}".format), ""])
         for form, table in records.items():
             own = table[table["horizon_years"] == years]
             held = f"{own['coverage_pct'].mean():.0f}%"
-            rows.append([label, form, *own["rmse_bp"].map("{:.1f}".format), held])
+            rows.append([label, form, *own["rms_error_bp"].map("{:.1f}".format), held])
     header = ["Horizon", "Forecast", "3M", "1Y", "3Y", "5Y", "10Y", "90% interval holds"]
     common.print_table(f"{title}: RMS error, bp", header, rows)
 

@@ -18,7 +18,7 @@ def trials(economy, months, count):
     ends, found = np.array([24, 60, 120]), []
     for seed in range(count):
         yields, premia = economy.simulate(months, seed, noise_bp=0.5)
-        about = {"first": None, "last": None, "months": months}
+        about = {"start": None, "end": None, "months": months}
         model = PremiumModel._estimate(yields / 100, np.arange(months - 1), 3, **about)
         fitted, expected, lower, upper = 100 * model._parts(yields[::-20] / 100, 0 * ends, ends)
         true = premia[::-20, ends - 1]

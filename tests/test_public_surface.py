@@ -21,6 +21,7 @@ from termfit.curves.interpolation.schemes import SCHEMES
 from termfit.curves.resampling import ResampledCurve
 from termfit.fitters.registry import FITTERS
 from termfit.history.acm import PremiumModel
+from termfit.history.dynamic_nelson_siegel import FactorModel
 from termfit.history.forecast_result import Forecast
 from termfit.history.panel import YieldPanel
 from termfit.history.pca import PrincipalComponents
@@ -39,7 +40,7 @@ ROOT = Path(__file__).parents[1]
 # Classes that termfit makes and users only receive, so their constructors are not promised.
 RETURNED = (
     *(BootstrappedCurve, BootstrappedCurves, BootstrappedHistory, ResampledCurve),
-    *(Forecast, PremiumModel, Scenarios, Spreads, TermPremia, Valuation, YieldPanel),
+    *(FactorModel, Forecast, PremiumModel, Scenarios, Spreads, TermPremia, Valuation, YieldPanel),
     *(HedgeStudy, Portfolio, PrincipalComponents, Release, Risk),
 )
 RESULTS = {"CashflowMatrix", "FittedCurve", "History", "Trade", "Problem"}
@@ -62,6 +63,9 @@ PLUMBING = {
     *(f"BootstrappedCurves.{name}" for name in ("annuities", "equations", "node_jacobian")),
     *("BootstrappedCurves.nodes", "BootstrappedCurves.rates"),
     *(f"Portfolio.{name}" for name in ("of", "payments", "key_rate_dv01s", "shifted", "twisted")),
+    *(f"FactorModel.{name}" for name in ("ahead", "explosive", "filtered", "sampling", "states")),
+    *(f"PremiumModel.{name}" for name in ("centre", "draws", "longest", "weights")),
+    *("Forecast.observed", "YieldPanel.month_ends", "YieldPanel.name", "YieldPanel.reach"),
     *(f"{name}.rows" for name in ("Bond", "Bill", "Deposit", "FRA", "Future", "Swap")),
 }
 COMMANDS = typer.main.get_command(app).commands
@@ -144,6 +148,12 @@ def surface():
     book = quotes[["coupon", "maturity", "clean_price"]].tail(1).assign(nominal=1.0)
     priced = tf.price_bonds(book, curve, "gilt", shift_bp=1, twist_bp=1)
     tables |= {f"priced.{name}": getattr(priced, name) for name in ("bonds", "total", "exclusions")}
+    spreads = tf.fit_spreads(quotes.tail(12).assign(issuer="A"), curve, "gilt", date="latest")
+    tables |= {f"spreads.{name}": getattr(spreads, name) for name in ("table", "groups", "bonds")}
+    ahead = tf.forecast(tf.datasets.path("synthetic_yields.csv"), "1M", record_from="2024-11-01")
+    for name in ("table", "record", "past", "factors"):
+        tables[f"forecast.{name}"] = getattr(ahead, name)
+    tables["premia"] = tf.term_premia(tf.datasets.path("synthetic_premia.csv.gz")).table
     tables |= {"switches": tf.switches(screen), "butterflies": tf.butterflies(screen)}
     tables |= {"curves": curves.table(), "curves.quotes": curves.quotes}
     tables |= {"risk.quotes": risk.quotes, "risk.key_rates": risk.key_rates}

@@ -36,7 +36,7 @@ def test_diebold_and_li_s_factors_and_the_random_walk(market_data):
     assert (found.factors["rms_error_bp"] ** 2).mean() ** 0.5 == pytest.approx(6.5, abs=0.05)
     changes = pd.read_csv(path).query("Date > 19940000")["120"].diff(6).dropna()
     assert found.record["forecasts"].item() == len(changes)
-    assert found.record["no_change_rmse_bp"].item() == pytest.approx(
+    assert found.record["no_change_rms_error_bp"].item() == pytest.approx(
         100 * (changes**2).mean() ** 0.5
     )
 
@@ -83,7 +83,7 @@ def test_no_forecast_looks_ahead(form):
     table = pd.read_csv(YIELDS).tail(60)
     changed = table.copy()
     changed.loc[table["date"] > "2024-10-31", "24M"] -= 0.3
-    options = {"horizon": "1M", "model": form, "record_from": "2024-10-01"}
+    options = {"horizon": "1M", "method": form, "record_from": "2024-10-01"}
     past, other = (tf.forecast(one, **options).past for one in (table, changed))
     before, made = past["date"] <= "2024-10-31", COLUMNS[3:]
     assert before.any() and past[before][made].equals(other[before][made])  # noqa: PT018
@@ -100,9 +100,9 @@ def test_curves_and_scenarios_agree_with_the_table(ahead):
     assert [100 * curve.zero(10) for curve in curves] == pytest.approx(row[COLUMNS[3:]].tolist())
     assert str(ahead.curve("1M").settlement) == "2025-01-31"
     drawn = ahead.scenarios(20_000, seed=3)
-    rates = 100 * (ahead.start.zero(10) + drawn.changes([10])[:, 0])
+    rates = 100 * (ahead.origin.zero(10) + drawn.changes([10])[:, 0])
     assert np.percentile(rates, [50, 5, 95]) == pytest.approx(row[COLUMNS[3:]].tolist(), abs=0.04)
-    assert drawn[7].zero(30) - ahead.start.zero(30) == pytest.approx(drawn.changes([30])[7, 0])
+    assert drawn[7].zero(30) - ahead.origin.zero(30) == pytest.approx(drawn.changes([30])[7, 0])
     assert (ahead.scenarios(5, seed=3).betas == drawn.betas[:5]).all()
     assert (ahead.scenarios(5, seed=4).betas != drawn.betas[:5]).all()
 
@@ -162,11 +162,12 @@ def test_what_cannot_be_forecast_is_refused(panel, options, message):
 
 def test_stored_scenarios_open_whole(tmp_path):
     frozen = tf.load_scenarios(FROZEN)
-    assert (len(frozen), frozen.seed, str(frozen.start.settlement)) == (3, 1, "2024-12-31")
+    assert (len(frozen), frozen.seed, str(frozen.origin.settlement)) == (3, 1, "2024-12-31")
     assert frozen[0].zero(0) == pytest.approx(
         sum(json.loads(FROZEN.read_text())["betas"]["value"][:2])
     )
     frozen.save(path := tmp_path / "again.json")
+    assert list(json.loads(path.read_text())) == list(json.loads(FROZEN.read_text()))
     assert (tf.load_scenarios(path).changes([1, 5]) == frozen.changes([1, 5])).all()
     path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 2}))
     with pytest.raises(tf.InputError, match="upgrade termfit"):

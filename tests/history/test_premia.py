@@ -100,6 +100,11 @@ def test_nothing_is_written_into_a_release(cli, command, tmp_path):
     assert len(list(tmp_path.iterdir())) == 1
 
 
+def test_a_model_is_saved_as_it_was_stored(tmp_path):
+    tf.load_premium_model(FROZEN / "premia.json").save(again := tmp_path / "again.json")
+    assert json.loads(again.read_bytes()) == json.loads((FROZEN / "premia.json").read_bytes())
+
+
 def test_the_frozen_model_gives_its_figures():
     table = tf.term_premia(FROZEN / "yields.csv", model=FROZEN / "premia.json").table
     stored = pd.read_csv(FROZEN / "premia.csv")

@@ -34,7 +34,7 @@ def test_a_zero_coupon_bond_moves_with_each_scenario_s_change(cli, tmp_path):
 
 def test_scenarios_that_do_not_suit_the_bonds():
     def price(book=BOOK, **changed):
-        drawn = replace(DRAWN, start=replace(START, **changed))
+        drawn = replace(DRAWN, origin=replace(START, **changed))
         return tf.price_bonds(book, FLAT, "gilt", scenarios=drawn)
 
     for changed, message in (({"kind": "real"}, "be nominal"), ({"currency": "USD"}, "currencies")):

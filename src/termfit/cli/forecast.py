@@ -20,7 +20,7 @@ ForecastTable = Literal["forecast", "record", "past", "factors"]
 class Dynamics:
     """The options that `forecast` takes as they are."""
 
-    model: Annotated[
+    method: Annotated[
         Literal["two-step", "state-space"], typer.Option(help="How to estimate the model.")
     ] = "two-step"
     start: Annotated[str | None, typer.Option(metavar="DATE", help="The first date to use.")] = None
@@ -85,6 +85,6 @@ def _describe(ahead: "Forecast") -> None:
         note(
             f"Record at {span}, {row.forecasts:,} made since {ahead.past['date'].min().date()}: "
             f"the model {'beat' if row.ratio < 1 else 'lost to'} no change, with an RMS error of "
-            f"{row.rmse_bp:.1f} bp against {row.no_change_rmse_bp:.1f}. Its 90% intervals held "
-            f"{row.coverage_pct:.0f}% of outcomes."
+            f"{row.rms_error_bp:.1f} bp against {row.no_change_rms_error_bp:.1f}. "
+            f"Its 90% intervals held {row.coverage_pct:.0f}% of outcomes."
         )

@@ -17,7 +17,7 @@ Source: "Pricing the term structure with linear regressions", Journal of Financi
 
 import datetime as dt
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -31,6 +31,8 @@ from termfit.storage.curve_files import check_format, decode, encode, file_conte
 
 FORMAT, VERSION = "termfit-premium-model", 1
 DRAWS = 400
+# The keys of a file that differ from the fields' names.
+_KEYS = {"start": "first", "end": "last"}
 # The factors leave out the yields of one and two months.
 _SKIPPED = 2
 _DECAY_MONTHS = np.array([12.0, 48.0])
@@ -44,7 +46,7 @@ class PremiumModel:
         centre: The mean yield at each month from 3 on.
         weights: What turns those yields, less their means, into factors of unit variance.
         draws: Other dynamics that the sample cannot rule out: an intercept beside each `phi`.
-        first: The sample's first month-end; `last` is its last, and `months` counts them.
+        start: The sample's first month-end; `end` is its last, and `months` counts them.
         kind: ``nominal`` or ``real``, as the curves were; likewise `currency`, if it was known.
     """
 
@@ -58,8 +60,8 @@ class PremiumModel:
     delta0: float
     delta1: Floats
     draws: Floats
-    first: dt.date
-    last: dt.date
+    start: dt.date
+    end: dt.date
     months: int
     kind: str = "nominal"
     currency: str | None = None
@@ -158,12 +160,12 @@ class PremiumModel:
         return a, b
 
     def __repr__(self) -> str:
-        sample = f"{self.months} month-ends from {self.first} to {self.last}"
+        sample = f"{self.months} month-ends from {self.start} to {self.end}"
         return f"<PremiumModel: {len(self.phi)} factors, {sample}>"
 
     def save(self, path: str | Path) -> None:
         """Write the model as versioned JSON, for `term_premia` to apply to other dates."""
-        stored = {field.name: encode(getattr(self, field.name)) for field in fields(self)}
+        stored = {_KEYS.get(name, name): encode(value) for name, value in vars(self).items()}
         write_text(path, json.dumps({"format": FORMAT, "version": VERSION, "model": stored}) + "\n")
 
 
@@ -226,14 +228,15 @@ def load_premium_model(path: str | Path) -> PremiumModel:
     >>> with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
     ...     premia = tf.term_premia(tf.datasets.path("synthetic_yields.csv"))
     ...     premia.model.save(f"{folder}/premia.json")
-    ...     load_premium_model(f"{folder}/premia.json").last == premia.model.last
+    ...     load_premium_model(f"{folder}/premia.json").end == premia.model.end
     True
     """
     content = file_content(path)
     try:
         document = json.loads(content)
         check_format(document, FORMAT, VERSION)
-        model = PremiumModel(**{name: decode(value) for name, value in document["model"].items()})
+        names, stored = {key: name for name, key in _KEYS.items()}, document["model"]
+        model = PremiumModel(**{names.get(key, key): decode(stored[key]) for key in stored})
         trial = model._parts(np.zeros((1, model.longest)), np.array([0]), np.array([2]))
         if not np.isfinite(trial).all():
             raise ValueError("its estimates are not numbers")

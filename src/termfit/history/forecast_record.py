@@ -81,11 +81,11 @@ def scores(past: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Score the model and no change on the same dates, in groups of `past_forecasts`."""
     actual = past["actual_pct"]
     groups = past.assign(
-        rmse_bp=(actual - past["zero_pct"]) ** 2,
-        no_change_rmse_bp=(actual - past["no_change_pct"]) ** 2,
+        rms_error_bp=(actual - past["zero_pct"]) ** 2,
+        no_change_rms_error_bp=(actual - past["no_change_pct"]) ** 2,
         inside=actual.between(past["lower_pct"], past["upper_pct"]),
     ).groupby(by)
-    table = 100 * groups[["rmse_bp", "no_change_rmse_bp"]].mean() ** 0.5
+    table = 100 * groups[["rms_error_bp", "no_change_rms_error_bp"]].mean() ** 0.5
     table.insert(0, "forecasts", groups["date"].nunique())
-    table["ratio"] = table["rmse_bp"] / table["no_change_rmse_bp"]
+    table["ratio"] = table["rms_error_bp"] / table["no_change_rms_error_bp"]
     return table.assign(coverage_pct=100 * groups["inside"].mean()).reset_index()

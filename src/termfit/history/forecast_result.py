@@ -32,7 +32,7 @@ class Forecast:
         observed: The yields at the tenors, a row per period that has a date.
         model: The estimates.
         period: The model's step: ``month``, ``week`` or ``weekday``.
-        start: The model's curve on the last date.
+        origin: The model's curve on the last date.
         notes: What was assumed in reading.
     """
 
@@ -43,13 +43,13 @@ class Forecast:
     observed: pd.DataFrame
     model: dns.FactorModel
     period: str
-    start: SvenssonCurve
+    origin: SvenssonCurve
     notes: tuple[str, ...]
     _states: dict[float, tuple[Floats, Floats]]
     _rates: pd.DataFrame
 
     def __repr__(self) -> str:
-        return f"<Forecast from {self.start.settlement}>\n{self.table}\n{self.record}"
+        return f"<Forecast from {self.origin.settlement}>\n{self.table}\n{self.record}"
 
     def curve(self, horizon: Any = None) -> Curve:
         """Return the expected curve, which settles at a horizon; by default the longest."""
@@ -69,7 +69,7 @@ class Forecast:
         (mean,), (covariance,) = self._states[years]
         root = np.linalg.cholesky(covariance + 1e-10 * np.eye(3))
         draws = np.random.default_rng(seed).standard_normal((count, 3))
-        return Scenarios(self.start, years, (mean + draws @ root.T) / 100, int(seed))
+        return Scenarios(self.origin, years, (mean + draws @ root.T) / 100, int(seed))
 
     def _through(self, column: str, horizon: Any) -> Curve:
         years = self._horizon(horizon)
@@ -77,8 +77,8 @@ class Forecast:
         times, rates = rows[["maturity_years", column]].to_numpy().T
         months = int(12 * years + 1e-9)
         later = relativedelta(months=months, days=round(365 * (years - months / 12)))
-        terms = {name: getattr(self.start, name) for name in ("frequency", "kind", "currency")}
-        terms["settlement"] = self.start.settlement + later
+        terms = {name: getattr(self.origin, name) for name in ("frequency", "kind", "currency")}
+        terms["settlement"] = self.origin.settlement + later
         return InterpolatedCurve(times, np.exp(-times * rates / 100), "linear-zero", **terms)
 
     def _horizon(self, horizon: Any) -> float:

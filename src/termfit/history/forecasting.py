@@ -19,8 +19,8 @@ from termfit.history.panel import YieldPanel, read_yields
 from termfit.history.period_grid import PeriodGrid, horizon_years
 from termfit.threads import one_thread
 
-# Each form, and the most times that its record estimates it.
-_FORMS = {"two-step": (dns.two_step, 120), "state-space": (dns.state_space, 12)}
+# Each method, and the most times that its record estimates it.
+_METHODS = {"two-step": (dns.two_step, 120), "state-space": (dns.state_space, 12)}
 _FACTORS = ["level_pct", "slope_pct", "curvature_pct"]
 _SHORTEST_YEARS = 0.24
 _LEAST_PAIRS = 24
@@ -31,7 +31,7 @@ _FEW_HORIZONS = 20
 def forecast(
     source: Any,
     horizon: Any = "12M",
-    model: str = "two-step",
+    method: str = "two-step",
     *,
     tenors: Any = None,
     start: DateLike | None = None,
@@ -46,7 +46,7 @@ def forecast(
     Args:
         source: Anything that `read_yields` takes.
         horizon: A tenor such as ``6M``, or years, or a list of them.
-        model: ``two-step`` (Diebold and Li 2006) or ``state-space`` (Diebold, Rudebusch and
+        method: ``two-step`` (Diebold and Li 2006) or ``state-space`` (Diebold, Rudebusch and
             Aruoba 2006).
         tenors: The maturities to report. Any beyond those that are usually fitted join the fit.
         start: The first date to use.
@@ -62,7 +62,7 @@ def forecast(
     >>> lower.zero(10) < ahead.curve().zero(10) < upper.zero(10), len(ahead.scenarios(500))
     (True, 500)
     """
-    check_choice(model, _FORMS, "model")
+    check_choice(method, _METHODS, "method")
     if decay is not None and not dns.DECAYS[0] <= decay <= dns.DECAYS[1]:
         raise InputError("A `decay=` is a rate a month, from {} to {}.".format(*dns.DECAYS))
     horizons = horizon_years(horizon)
@@ -73,10 +73,10 @@ def forecast(
     yields, years = grid.spread(fitted), fitted.columns.to_numpy()
     settled = np.isfinite(dns.cross_sections(yields, years, decay or dns.DIEBOLD_LI_DECAY)[:, 0])
     origins = _origins(panel, grid, settled, max(horizons), record_from)
-    form, most_estimates = _FORMS[model]
+    estimator, most_estimates = _METHODS[method]
 
     def estimate(known: Floats) -> dns.FactorModel:
-        return form(known, years, decay)
+        return estimator(known, years, decay)
 
     with one_thread():
         found = estimate(yields)
@@ -85,7 +85,7 @@ def forecast(
     if not np.isfinite(factors[-1]).all():
         raise InputError(
             f"{panel.name} has too few maturities on {max(panel.curves)} to forecast from. Give "
-            'an earlier `date=`, or `model="state-space"`.'
+            'an earlier `date=`, or `method="state-space"`.'
         )
     if past["horizon_years"].nunique() < len(horizons):
         raise InputError(f"{panel.name} has too many gaps to test a forecast. Give more dates.")
@@ -107,7 +107,7 @@ def forecast(
         observed=observed,
         model=found,
         period=grid.period,
-        start=_curve(found, factors[-1], *max(panel.curves.items())),
+        origin=_curve(found, factors[-1], *max(panel.curves.items())),
         notes=panel.notes,
         _states=states,
         _rates=rates,
@@ -182,11 +182,11 @@ def _doubt(
             "trend on. A longer history would help."
         )
     if not model.converged:
-        warn('The likelihood was still rising. Fix the `decay=`, or use `model="two-step"`.')
+        warn('The likelihood was still rising. Fix the `decay=`, or use `method="two-step"`.')
     if not model.filtered and len(thin := panel.reach.index[~settled[grid.rows]]):
         warn(
             f"Too few maturities, so left out: {listing(map(as_date, thin), 3)}. "
-            '`model="state-space"` uses such dates.'
+            '`method="state-space"` uses such dates.'
         )
 
 

@@ -49,30 +49,30 @@ class YieldPanel:
         first, last = min(self.curves), max(self.curves)
         return f"<YieldPanel: {len(self.curves)} dates from {first} to {last}>"
 
-    def at(self, maturities: Any) -> pd.DataFrame:
-        """Return a row per date and a column per maturity, interpolated or extrapolated."""
-        years = np.atleast_1d(as_floats(maturities, "Maturities"))
+    def at(self, tenors: Any) -> pd.DataFrame:
+        """Return a row per date and a column per tenor in years, with every gap filled."""
+        years = np.atleast_1d(as_floats(tenors, "Tenors"))
         yields = np.empty((len(self.curves), len(years)))
         for row, curve in enumerate(self.curves.values()):
             yields[row] = curve._unbounded().zero(years)
         return pd.DataFrame(yields, self.reach.index, pd.Index(years, name="maturity_years"))
 
-    def observed(self, maturities: Any = None) -> pd.DataFrame:
+    def observed(self, tenors: Any = None) -> pd.DataFrame:
         """Return the yields that the data hold, with NaN for each gap.
 
         A table has its own maturities. Fitted curves are sampled from 3 months to 10 years, within
-        the reach of their data. If `maturities` are given, any within that reach is filled.
+        the reach of their data. If `tenors` are given, any within that reach is filled.
         """
         nodes = [c.times for c in self.curves.values() if isinstance(c, InterpolatedCurve)]
-        tabled = maturities is None and len(nodes) == len(self.curves)
+        tabled = tenors is None and len(nodes) == len(self.curves)
         own = np.unique(np.concatenate(nodes)) if tabled else _SAMPLED
-        yields = self.at(own if maturities is None else maturities)
+        yields = self.at(own if tenors is None else tenors)
         years = yields.columns.to_numpy()
         if tabled:
             return yields.where(np.array([np.isin(years, times) for times in nodes]))
         shortest, longest = self.reach.to_numpy().T[:, :, None]
         yields = yields.mask((REACH * years < shortest) | (years > REACH * longest))
-        return yields if maturities is not None else yields.dropna(axis=1, how="all")
+        return yields if tenors is not None else yields.dropna(axis=1, how="all")
 
     def month_ends(self) -> Self:
         """Keep each month's last date. A month with no date stays absent."""

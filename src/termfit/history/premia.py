@@ -58,8 +58,8 @@ class TermPremia:
         model, last = self.model, self.table.iloc[-1]
         span = f"from {start:g} to" if (start := last.get("start_years")) else "at"
         return (
-            f"{len(model.phi)} factors from {model.months} month-ends, {model.first:%Y-%m} to "
-            f"{model.last:%Y-%m}, fit the yields to {self.rms_error_bp:.1f} bp RMS. On "
+            f"{len(model.phi)} factors from {model.months} month-ends, {model.start:%Y-%m} to "
+            f"{model.end:%Y-%m}, fit the yields to {self.rms_error_bp:.1f} bp RMS. On "
             f"{last['date']:%Y-%m-%d} the premium {span} {last['maturity_years']:g} years is "
             f"{last['premium_pct']:.2f}% (90% interval {last['lower_pct']:.2f} to "
             f"{last['upper_pct']:.2f})."
@@ -160,7 +160,7 @@ def _estimate(
         raise FitError(f"{sample.name} moves in only {rank} ways, too few for the factors.")
     first, last = min(sample.curves), max(sample.curves)
     curve = sample.curves[last]
-    about = {"first": first, "last": last, "months": len(yields)}
+    about = {"start": first, "end": last, "months": len(yields)}
     about |= {"kind": curve.kind, "currency": curve.currency}
     counts = [int(factors)] if factors else range(min(rank, _FACTORS), min(rank, 3) - 1, -1)
     tried = []

@@ -22,13 +22,13 @@ class Scenarios:
     """Equally likely curves at one horizon. Index or iterate to get each as a `Curve`.
 
     Attributes:
-        start: The model's curve on the date of the forecast, which is its settlement.
+        origin: The model's curve on the date of the forecast, which is its settlement.
         horizon_years: How far ahead the curves are.
         betas: A row per scenario: its level, slope and curvature, as decimals.
         seed: What they were drawn with.
     """
 
-    start: SvenssonCurve
+    origin: SvenssonCurve
     horizon_years: float
     betas: Floats
     seed: int
@@ -40,20 +40,22 @@ class Scenarios:
         return len(self.betas)
 
     def __getitem__(self, number: int) -> SvenssonCurve:
-        return replace(self.start, betas=tuple(self.betas[number]), settlement=None)
+        return replace(self.origin, betas=tuple(self.betas[number]), settlement=None)
 
     def __iter__(self) -> Iterator[SvenssonCurve]:
         return map(self.__getitem__, range(len(self)))
 
-    def changes(self, years: Any) -> Floats:
-        """Return the changes in continuous decimal zero rates from `start`, a row per scenario."""
+    def changes(self, t: Any) -> Floats:
+        """Return the changes from `origin` in decimal zero rates at `t`, a row per scenario."""
         # Rates are linear in the betas, beyond the data too.
-        shapes = [replace(self.start, betas=tuple(unit)).zero(years) for unit in np.eye(3)]
-        return np.asarray((self.betas - self.start.betas) @ np.array(shapes))
+        shapes = [replace(self.origin, betas=tuple(unit)).zero(t) for unit in np.eye(3)]
+        return np.asarray((self.betas - self.origin.betas) @ np.array(shapes))
 
     def save(self, path: str | Path) -> None:
         """Write versioned JSON, from which `load_scenarios` gives the same numbers."""
-        stored = {name: encode(value) for name, value in vars(self).items()}
+        parts: dict[str, Any] = {"start": self.origin, "horizon_years": self.horizon_years}
+        parts |= {"betas": self.betas, "seed": self.seed}
+        stored = {key: encode(value) for key, value in parts.items()}
         write_text(path, json.dumps({"format": FORMAT, "version": VERSION, **stored}) + "\n")
 
 
@@ -63,10 +65,10 @@ def load_scenarios(path: str | Path) -> Scenarios:
     try:
         stored = json.loads(content)
         check_format(stored, FORMAT, VERSION)
-        start, betas = decode(stored["start"]), as_floats(decode(stored["betas"]), "Its betas")
-        if len(start.betas) != 3 or betas.shape[1:] != (3,) or not len(betas):
+        origin, betas = decode(stored["start"]), as_floats(decode(stored["betas"]), "Its betas")
+        if len(origin.betas) != 3 or betas.shape[1:] != (3,) or not len(betas):
             raise ValueError("it holds no Nelson-Siegel curves")
-        return Scenarios(start, float(stored["horizon_years"]), betas, int(stored["seed"]))
+        return Scenarios(origin, float(stored["horizon_years"]), betas, int(stored["seed"]))
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as e:
         raise InputError(
             f"{path} is not a file of scenarios that can be read: {e}. "

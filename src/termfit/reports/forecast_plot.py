@@ -22,7 +22,7 @@ def plot_forecast(forecast: Forecast, ax: Axes | None = None) -> Axes:
     ends = rows["lower_pct"], rows["upper_pct"]
     ax.fill_between(years, *ends, color=colour, alpha=0.15, linewidth=0, label="90% interval")
     ax.plot(years, rows["zero_pct"], ".-", color=colour, label="Forecast")
-    ax.plot(last.index, last, ".--", color=INK, label=f"On {forecast.start.settlement}")
+    ax.plot(last.index, last, ".--", color=INK, label=f"On {forecast.origin.settlement}")
     ax.set_title(f"Forecast for {forecast.curve().settlement}", loc="left")
     ax.legend(frameon=False)
     return ax
@@ -33,8 +33,8 @@ def plot_forecast_record(forecast: Forecast, ax: Axes | None = None) -> Axes:
     rows = _longest(forecast.record)
     years = rows["maturity_years"]
     ax = styled(ax, "Maturity, years", "RMS error, bp (lower is better)")
-    ax.plot(years, rows["rmse_bp"], ".-", color=COLOURS[0], label="The model")
-    ax.plot(years, rows["no_change_rmse_bp"], ".--", color=INK, label="No change")
+    ax.plot(years, rows["rms_error_bp"], ".-", color=COLOURS[0], label="The model")
+    ax.plot(years, rows["no_change_rms_error_bp"], ".--", color=INK, label="No change")
     ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
     first = forecast.past["date"].min().date()
     ax.set_title(f"Record of {rows['forecasts'].max():,} forecasts since {first}", loc="left")

@@ -10,7 +10,7 @@ from termfit.reports.history_plots import with_dates
 from termfit.reports.look import COLOURS, DASHES, INK, new_figure, save_figure, styled
 
 
-def plot_premia(premia: TermPremia, maturity: float | None = None, ax: Axes | None = None) -> Axes:
+def plot_premia(premia: TermPremia, tenor: float | None = None, ax: Axes | None = None) -> Axes:
     """Draw one rate through time with its two parts, by default at the longest maturity.
 
     >>> import termfit as tf
@@ -19,7 +19,7 @@ def plot_premia(premia: TermPremia, maturity: float | None = None, ax: Axes | No
     'The 5-year zero rate and its parts'
     """
     known = premia.table["maturity_years"]
-    years = known.max() if maturity is None else maturity
+    years = known.max() if tenor is None else tenor
     rows = premia.table[(known - years).abs() < 0.004]
     if rows.empty:
         choices = listing((f"{one:g}" for one in known.unique()), 10)

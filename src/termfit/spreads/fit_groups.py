@@ -31,7 +31,7 @@ _EXCLUSIONS = ["date", "issuer", "id", "name", "reason"]
 
 
 def fit_spreads(
-    source: Any,
+    quotes: Any,
     against: Any,
     market: str | Market | None = None,
     method: str | Fitter = DEFAULT_METHOD,
@@ -52,7 +52,7 @@ def fit_spreads(
     maturity: call options and default are not modelled.
 
     Args:
-        source: Price files or tables, of any issuers.
+        quotes: Price files or tables, of any issuers.
         against: An issuer in them, such as ``DE``; or a price file, a curve or a history, as a
             path or an object.
         market: For all the bonds, in place of each issuer's preset.
@@ -81,7 +81,7 @@ def fit_spreads(
     times = STANDARD_TENORS if tenors is None else np.unique(as_floats(tenors, "tenors"))
     if not (times.size and times.min() > 0):
         raise InputError("tenors are years above 0, such as 2, 5 and 10.")
-    parts = Parts.of(source, date, **reading)
+    parts = Parts.of(quotes, date, **reading)
     inputs = Inputs(parts, market, date, selection or Selection(), reading)
     benchmark = inputs.benchmark(against, own)
     markets = inputs.groups(issuer, by, benchmark)

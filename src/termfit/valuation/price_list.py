@@ -57,7 +57,7 @@ def price_bonds(
     index: str | None = None,
     strict: bool | None = None,
     columns: Mapping[str, str] | None = None,
-    **notation: Any,
+    **reading: Any,
 ) -> Valuation:
     """Give each bond a fair price, a yield and a standard error, whether it is quoted or not.
 
@@ -87,7 +87,7 @@ def price_bonds(
         index: As for `read_quotes`, for the source.
         strict: As for `read_quotes`, for both files.
         columns: As for `read_quotes`, for the list.
-        notation: The other options of `read_quotes`, such as ``date_order``, for the list.
+        reading: The other options of `read_quotes`, such as ``date_order``, for the list.
 
     >>> import pandas as pd, termfit as tf
     >>> new_issue = pd.DataFrame({"coupon": [4.0], "maturity": ["2040-03-07"], "nominal": [1e6]})
@@ -99,7 +99,7 @@ def price_bonds(
     if not np.isfinite([shift_bp or 0, twist_bp or 0]).all():
         raise InputError("A shift or a twist is a number of basis points, such as 25.")
     drawn = load_scenarios(scenarios) if isinstance(scenarios, str | Path) else scenarios
-    hints = Hints(columns=columns or {}, **notation)
+    hints = Hints(columns=columns or {}, **reading)
     listed = BondList.read(bonds, hints, holdings)
     asked = listed.date if date is None else as_date(date)
     series = None if price_index is None else read_price_index(price_index)
@@ -107,7 +107,7 @@ def price_bonds(
     options = {"reference": reference, "issuer": issuer, "index": index, "strict": strict}
     options |= {"curve": curve or NOMINAL, "price_index": series, "strips": strips or "screen"}
     if isinstance(bonds, str) and isinstance(on, str) and bonds == on:
-        options |= {"columns": columns, **notation}
+        options |= {"columns": columns, **reading}
     source = _opened(on, market, on_market, method, date=asked, selection=selection, **options)
     if isinstance(source.on(asked), InflationCurve):
         source = source.part(curve or NOMINAL)

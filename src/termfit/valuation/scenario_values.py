@@ -21,25 +21,25 @@ def with_scenarios(priced: Valuation, scenarios: Scenarios) -> Valuation:
     Taking the change, and not the scenario's own curve, keeps the model's error of fit out of the
     gains. Like a shift, they hold no carry.
     """
-    book, total, start = priced.portfolio, priced.total, scenarios.start
+    book, total, origin = priced.portfolio, priced.total, scenarios.origin
     if book is None or total is None:
         raise InputError("Scenarios need holdings. Add a nominal column, or give `holdings=`.")
-    start._require(priced.curve.kind, f"For {priced.curve.kind} bonds, the scenarios' curve")
-    if len(both := {start.currency, priced.curve.currency} - {None}) > 1:
+    origin._require(priced.curve.kind, f"For {priced.curve.kind} bonds, the scenarios' curve")
+    if len(both := {origin.currency, priced.curve.currency} - {None}) > 1:
         named = " and ".join(sorted(map(str, both)))
         raise InputError(f"The scenarios and the curve are in two currencies, {named}. Use one.")
     notes = priced.notes
-    if both and not start.currency:
+    if both and not origin.currency:
         notes += (f"The scenarios show no currency. They are taken to be {both.pop()}.",)
     day = total["date"].iloc[0].date()
-    if start.settlement and abs((day - start.settlement).days) > _STALE_DAYS:
+    if origin.settlement and abs((day - origin.settlement).days) > _STALE_DAYS:
         warn(
-            f"The scenarios are changes from {start.settlement}, and the bonds are priced on "
+            f"The scenarios are changes from {origin.settlement}, and the bonds are priced on "
             f"{day}. Forecast again from that date."
         )
-    if book.times[-1] > REACH * start.horizon:
+    if book.times[-1] > REACH * origin.horizon:
         warn(
-            f"The scenarios were fitted up to {start.horizon:.3g} years, and payments run to "
+            f"The scenarios were fitted up to {origin.horizon:.3g} years, and payments run to "
             f"{book.times[-1]:.3g}. The changes in later rates are extrapolated."
         )
     batches = np.split(scenarios.betas, range(_AT_ONCE, len(scenarios), _AT_ONCE))
