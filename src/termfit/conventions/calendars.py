@@ -2,14 +2,14 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from termfit.arrays import Days, Ints, Mask
 from termfit.conventions.closures import closures
-from termfit.conventions.dates import as_date, as_days
+from termfit.conventions.dates import as_date, as_days, by_table
 from termfit.errors import check_choice, warn
 
 ROLLS = ("unadjusted", "following", "modified-following", "preceding")
@@ -50,7 +50,8 @@ class Calendar:
         if roll == "unadjusted":
             return days
         for_numpy: Any = roll.replace("-", "")
-        return np.asarray(np.busday_offset(days, 0, for_numpy, busdaycal=self._over(days)))
+        rolled = partial(np.busday_offset, offsets=0, roll=for_numpy, busdaycal=self._over(days))
+        return np.asarray(by_table(rolled, days))
 
     def advance(self, dates: Any, business_days: Any) -> Days:
         """Move by business days. From a holiday, the next business day is the first step."""

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ DateLike = str | dt.date | np.datetime64
 
 ONE_DAY = np.timedelta64(1, "D")
 NO_DATE = np.datetime64("NaT", "D")
+# Fewer dates than this are quicker without `by_table`'s table.
+_TABLED_FROM = 500
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?")
 
 
@@ -58,14 +61,30 @@ def days_between(start: Any, end: Any) -> Ints:
     return np.asarray(as_days(end) - as_days(start)).astype(np.int64)
 
 
+def by_table(rule: Callable[[Any], Any], values: Any) -> Any:
+    """Apply a rule to each day or month: once across their span, if they outnumber it.
+
+    numpy's calendar arithmetic is slow, and the payments of many dates repeat their days.
+    """
+    if values.size < _TABLED_FROM:
+        return rule(values)
+    numbers = values.view(np.int64)
+    first, last = int(numbers.min()), int(numbers.max())
+    if first == NO_DATE.view(np.int64) or 2 * (last - first) > values.size:
+        return rule(values)
+    return rule(np.arange(first, last + 1).view(values.dtype)).take(numbers - first)
+
+
 def month_number(days: Days) -> Ints:
     """Count the months since January 1970."""
-    return days.astype("datetime64[M]").astype(np.int64)
+    months: Ints = by_table(lambda each: each.astype("datetime64[M]").astype(np.int64), days)
+    return months
 
 
 def day_of_month(days: Days) -> Ints:
     """Return the day of the month, from 1."""
-    return days_between(days.astype("datetime64[M]"), days) + 1
+    since: Ints = by_table(lambda each: days_between(each.astype("datetime64[M]"), each), days)
+    return since + 1
 
 
 def is_month_end(days: Days) -> Mask:
@@ -76,8 +95,8 @@ def is_month_end(days: Days) -> Mask:
 def day_in_month(months: Ints, day: Ints) -> Days:
     """Return that day of each numbered month, or the month's last day if it is shorter."""
     first = np.asarray(months).astype("datetime64[M]")
-    last = (first + 1).astype("datetime64[D]") - ONE_DAY
-    return np.asarray(np.minimum(first.astype("datetime64[D]") + (day - 1), last))
+    last = by_table(as_days, first + 1) - ONE_DAY
+    return np.asarray(np.minimum(by_table(as_days, first) + (day - 1), last))
 
 
 def roll_day(days: Days, end_of_month: bool) -> Ints:
