@@ -9,7 +9,13 @@ import pandas as pd
 
 from termfit.arrays import Days, Floats, Mask
 from termfit.bootstrapping.newton import find_roots
-from termfit.bootstrapping.single_curve import SAMPLES, forward_doubts, overlapped
+from termfit.bootstrapping.single_curve import (
+    SAMPLES,
+    forward_doubts,
+    overlapped,
+    warn_of_forwards,
+    warn_of_overlap,
+)
 from termfit.cashflows.daily_loans import LoanStack
 from termfit.cashflows.zero_and_par import par_schedule
 from termfit.curves.curve import REACH, STANDARD_TENORS
@@ -28,6 +34,8 @@ class CurveStack:
     frequency: int
     dates: Days
     settlements: Days
+    ids: Any
+    kinds: Any
     nodes: Floats
     logs: Floats
     doubtful: Mask
@@ -49,7 +57,8 @@ class CurveStack:
         doubtful = wild | negative | overlapped(loans.kinds, nodes).any(axis=0)
         kept = np.isfinite(forwards).all(axis=0) & (nodes[-1] * REACH >= STANDARD_TENORS[0])
         kept &= ((logs < 1) & (-logs < nodes)).all(axis=0)
-        columns: list[Any] = [loans.dates, loans.settlements, nodes, logs, doubtful]
+        quoted = loans.dates, loans.settlements, loans.ids, loans.kinds
+        columns: list[Any] = [*quoted, nodes, logs, doubtful]
         return cls(scheme, loans.frequency, *(values[..., kept] for values in columns))
 
     def curve(self, column: int) -> InterpolatedCurve:
@@ -61,6 +70,11 @@ class CurveStack:
             settlement=self.settlements[column].item(),
             frequency=self.frequency,
         )
+
+    def warn_of_shape(self, column: int) -> None:
+        """Say why one date is `doubtful`, as its own bootstrap would."""
+        warn_of_overlap(self.ids[:, column], self.kinds[:, column], self.nodes[:, column])
+        warn_of_forwards(self.curve(column))
 
     def table(self, years: Floats | None) -> pd.DataFrame:
         """Return what `Curve.table` would for each date, under a ``date`` column."""

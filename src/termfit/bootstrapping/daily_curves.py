@@ -21,8 +21,6 @@ from termfit.curves.interpolated import InterpolatedCurve
 from termfit.curves.interpolation.schemes import Scheme, as_scheme, takes_own_knots
 from termfit.errors import InputError, TermfitError, listing, overheard, warn
 
-_DATES = {"date": "datetime64[s]"}
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BootstrappedHistory(Mapping[dt.date, InterpolatedCurve]):
@@ -106,29 +104,27 @@ def bootstrap_history(
             stacks.append(CurveStack.solved(laid_out, scheme))
     stacks = [stack for stack in stacks if len(stack.dates)]
 
-    def alone(day: dt.date) -> tuple[Any, list[str]]:
-        with overheard(aloud=False) as heard:
-            matrix = CashflowMatrix.from_quotes(quotes[loans.days == np.datetime64(day)], market)
-            warn_of_shape(curve := exact_curve(matrix, scheme, same_day))
-        return curve, heard
-
     waiting = loans.table.live | loans.table.faulty
     doubts: dict[dt.date, list[str]] = {}
     for stack in stacks:
         waiting &= ~np.isin(loans.days, stack.dates)
         doubts |= {day: [] for day in stack.dates[stack.doubtful].tolist()}
-    singles, errors = {}, {}
+    singles: dict[dt.date, InterpolatedCurve] = {}
+    errors = {}
     for day in np.unique(loans.days[waiting]).tolist():
+        own = quotes[loans.days == np.datetime64(day)]
         try:
-            singles[day], heard = alone(day)
+            with overheard(aloud=False) as heard:
+                curve = exact_curve(CashflowMatrix.from_quotes(own, market), scheme, same_day)
+                warn_of_shape(curve)
+            singles[day] = curve
             doubts |= {day: heard} if heard else {}
         except TermfitError as error:
             errors[day] = error
 
-    failures = pd.DataFrame({"date": list(errors), "reason": list(map(str, errors.values()))})
-    history = BootstrappedHistory(
-        failures.astype(_DATES | {"reason": "str"}), _exclusions(loans, singles), stacks, singles
-    )
+    reasons = pd.array(list(map(str, errors.values())), dtype="str")
+    failures = pd.DataFrame({"date": np.array(list(errors), "datetime64[s]"), "reason": reasons})
+    history = BootstrappedHistory(failures, _exclusions(loans, singles), stacks, singles)
     if not history:
         first, cause = next(iter(errors.items()))
         raise type(cause)(f"No date has a curve. On {first}: {cause}")
@@ -137,7 +133,10 @@ def bootstrap_history(
     if errors:
         _warn_of_dates("failed", list(errors), total, str(errors[min(errors)]))
     if doubts:
-        said = doubts[min(doubts)] or alone(min(doubts))[1]
+        if not (said := doubts[min(doubts)]):
+            stack, column = history._places[min(doubts)]
+            with overheard(aloud=False) as said:
+                stack.warn_of_shape(column)
         _warn_of_dates("is doubtful", sorted(doubts), total, " ".join(said))
     return history
 

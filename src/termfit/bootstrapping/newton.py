@@ -64,7 +64,7 @@ def newton(
 def find_roots(errors: Errors, start: Floats, steps: Floats) -> Floats:
     """Solve a separate problem in each column, by Newton's method. NaN marks those that resist.
 
-    A Jacobian costs a call for each unknown, so it is kept while its steps do not stall.
+    A Jacobian costs a call for each unknown, so Broyden's rule updates it until its steps stall.
     """
     with np.errstate(all="ignore"):
         point, error = start, errors(start)
@@ -77,8 +77,9 @@ def find_roots(errors: Errors, start: Floats, steps: Floats) -> Floats:
                     inverses = np.linalg.inv(slopes.T)
                 except np.linalg.LinAlgError:
                     break
-            tried = point - np.einsum("cij,jc->ic", inverses, error)
-            found = errors(tried)
+            move = -np.einsum("cij,jc->ic", inverses, error)
+            found = errors(tried := point + move)
+            inverses += _broyden_update(inverses, move, found - error)
             sizes = np.abs(found).max(axis=0)
             better, slow = moving & (sizes < size), ~(sizes < _STALLED * size)
             point, error = np.where(better, tried, point), np.where(better, found, error)
@@ -88,6 +89,13 @@ def find_roots(errors: Errors, start: Floats, steps: Floats) -> Floats:
                 break
             stalled = bool((moving & slow).any())
     return np.where(size <= TOLERANCE, point, np.nan)
+
+
+def _broyden_update(inverses: Floats, move: Floats, change: Floats) -> Floats:
+    """Return what makes each inverse Jacobian map its column's change in errors to its move."""
+    expected = np.einsum("cij,jc->ic", inverses, change)
+    miss = np.nan_to_num((move - expected) / (move * expected).sum(axis=0), posinf=0, neginf=0)
+    return np.asarray(miss.T[:, :, None] * (move.T[:, None] @ inverses))
 
 
 def newton_step(jacobian: Floats) -> Step:

@@ -105,13 +105,17 @@ def overlapped(kinds: Any, nodes: Floats) -> Mask:
 def warn_of_shape(curve: BootstrappedCurve) -> None:
     """Warn of futures that overlap other quotes, and of doubtful forwards."""
     matrix = curve.matrix
-    kinds = np.array(matrix.instruments["kind"].tolist())
-    if (others := overlapped(kinds, node_times(matrix))).any():
+    warn_of_overlap(matrix.ids, np.array(matrix.instruments["kind"].tolist()), node_times(matrix))
+    warn_of_forwards(curve)
+
+
+def warn_of_overlap(ids: Any, kinds: Any, nodes: Floats) -> None:
+    """Name the quotes that are `overlapped`."""
+    if (others := overlapped(kinds, nodes)).any():
         warn(
-            f"The futures overlap {listing(np.array(matrix.ids)[others])}, and pricing both makes "
+            f"The futures overlap {listing(np.array(ids)[others])}, and pricing both makes "
             "the forwards jagged. To give futures precedence, use `stitch`."
         )
-    warn_of_forwards(curve)
 
 
 def forward_doubts(times: Floats, logs: Floats, forwards: Floats) -> tuple[Mask, Mask]:

@@ -36,6 +36,7 @@ class LoanStack:
     dates: Days
     settlements: Days
     frequency: int
+    ids: Any
     kinds: Any
     rates: Floats
     nodes: Floats
@@ -114,6 +115,7 @@ class DailyLoans(RateRows):
             dates,
             settlements,
             frequency,
+            self.ids[grid],
             self.kinds[grid],
             self.rates[grid],
             offsets[flows.ends].reshape(grid.shape) / 365,
