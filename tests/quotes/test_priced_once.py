@@ -77,6 +77,8 @@ EDITS = {
     "none": (lambda quotes: quotes, 0),
     "price": (with_cell("clean_price", 91.0), 1),
     "yield": (with_cell("yield_pct", 9.0), 1),
+    "last bit": (lambda quotes: with_cell("coupon", np.nextafter(quotes.coupon[3], 9))(quotes), 1),
+    "blank id": (with_cell("id", None), 1),
     "coupon": (with_cell("coupon", 7.0), 1),
     "maturity": (with_cell("maturity", pd.Timestamp("2033-01-31")), 1),
     "status": (with_cell("status", "stale"), 0),

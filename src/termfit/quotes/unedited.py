@@ -39,12 +39,19 @@ def unedited_rows(quotes: pd.DataFrame, market: Market) -> tuple[Mask, bool]:
 def _row_hashes(quotes: pd.DataFrame) -> NDArray[Any]:
     hashes = np.zeros(len(quotes), dtype=np.uint64)
     for _, column in quotes.items():
-        # A user's own column may hold anything, even what cannot be hashed.
-        cells = column.astype(str) if column.dtype == np.dtype(object) else column
-        if cells.dtype.kind == "O":
-            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-            own = pd.util.hash_array(np.asarray(distinct, dtype=object))[codes]
-        else:
-            own = pd.util.hash_pandas_object(cells, index=False).to_numpy()
-        hashes = pd.util.hash_array(hashes) ^ own
+        hashes = pd.util.hash_array(hashes ^ _as_bits(column))
     return hashes
+
+
+def _as_bits(column: pd.Series) -> NDArray[Any]:
+    """Return 64 bits for each cell: a number's or a date's own, or else a hash."""
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiM" and dtype.itemsize == 8:
+        return np.asarray(column).view(np.uint64)
+    # A user's own column may hold anything, even what cannot be hashed.
+    cells = column.astype(str) if dtype == np.dtype(object) else column
+    if cells.dtype.kind != "O":
+        return np.asarray(pd.util.hash_pandas_object(cells, index=False))
+    codes, distinct = pd.factorize(cells)
+    with_blank = np.append(np.asarray(distinct, dtype=object), [None])
+    return np.asarray(pd.util.hash_array(with_blank)[codes])

@@ -41,7 +41,7 @@ def choose_issuer(
     if conventions and conventions.name == US_CORPORATE and not issuer:
         return quotes, conventions, COMPANY_NOTE
     codes = issuers_of(quotes, conventions)
-    present = [code for code in pd.Series(codes).value_counts().index if code]
+    present = [code for code in pd.Series(codes, dtype=object).value_counts().index if code]
     if conventions is None or _is_government_preset(conventions):
         quotes = _without_companies(quotes, conventions, issuer)
     wanted = (

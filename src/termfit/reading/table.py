@@ -107,7 +107,8 @@ class Table:
             mark, parse = stated or self._decimal_mark(column), parse_number
         else:
             mark, parse = stated or ".", parse_number if stated else parse_small_number
-        values = _as_numbers(self.cells[column], lambda cell: parse(cell, mark, price=price))
+        cells = self.cells[column]
+        values = _as_numbers(cells, _are_floats(cells), lambda cell: parse(cell, mark, price=price))
         if required:
             self.refuse_unread(column, np.isnan(values), f"a number; write it like 101{mark}25")
         return values
@@ -158,20 +159,23 @@ class Table:
         cells = self.cells[column]
         if pd.api.types.infer_dtype(cells, skipna=False) == "boolean":
             return cells.astype(bool)
-        written = {as_text(c) for c in set(cells[~_are_floats(cells)]) if not is_missing(c)}
+        ready = _are_floats(cells)
+        written = {as_text(c) for c in set(cells[~ready]) if not is_missing(c)}
         mark = self.hints.decimal or (self._mark_of_prices if written else None) or "."
         # A leading zero marks a code, such as 007.
         if any(re.match("0[0-9]", text) or np.isnan(parse_number(text, mark)) for text in written):
             return self.text(column)
-        return _as_numbers(cells, lambda cell: parse_number(cell, mark))
+        return _as_numbers(cells, ready, lambda cell: parse_number(cell, mark))
 
     def fault(self, rows: Mask, problem: Any) -> None:
         """Mark rows as bad input, unless they already are."""
-        self.faults = np.where(rows & (self.faults == ""), problem, self.faults)
+        if np.any(rows):
+            self.faults = np.where(rows & (self.faults == ""), problem, self.faults)
 
     def refuse_unread(self, column: str, unread: Mask, expected: str) -> None:
         """Mark the `unread` cells that are not blank."""
-        rows = np.flatnonzero(unread & (self.faults == ""))
+        rows = np.flatnonzero(unread)
+        rows = rows[self.faults[rows] == ""]
         label = self.headers.get(column, column)
         self.faults[rows] = each_distinct(
             self.cells[column][rows],
@@ -225,14 +229,14 @@ class Table:
         places = column_places(sheet, self._known, self.hints.columns)
         self.headers |= {name: sheet.labels[at] for name, at in places.items()}
         data, remarks = sort_lines(sheet, places)
-        rows = np.flatnonzero(data)
+        rows, cells = np.flatnonzero(data), sheet.cells[data]
         # An unquoted comma in a name or a number shifts the rest of its line past the header.
         beyond = np.flatnonzero([header is None for header in sheet.headers])
-        blank = each_distinct(sheet.cells[np.ix_(rows, beyond)].ravel(), is_missing, bool)
+        blank = each_distinct(cells[:, beyond].ravel(), is_missing, bool)
         shifted = ~blank.reshape(len(rows), len(beyond)).all(axis=1)
         problem = "it has more cells than the header; quote any that contain the separator"
         place = f"{sheet.source}, sheet {sheet.name}" if len(self.sheets) > 1 else sheet.source
-        columns = {name: sheet.cells[rows, at] for name, at in places.items()} | {
+        columns = {name: cells[:, at] for name, at in places.items()} | {
             "source": np.array([place], dtype=object).repeat(len(rows)),
             "row": sheet.first_row + rows,
             "_heading": headings_over(sheet, rows, remarks),
@@ -253,9 +257,9 @@ def _are_floats(cells: Cells) -> Mask:
     return np.fromiter(map(float.__instancecheck__, cells), bool, len(cells))
 
 
-def _as_numbers(cells: Cells, parse: Callable[[Any], float]) -> Floats:
-    """Parse only the cells that are not numbers already, which in a workbook are few."""
-    ready, values = _are_floats(cells), np.empty(len(cells))
-    values[ready] = cells[ready]
+def _as_numbers(cells: Cells, ready: Mask, parse: Callable[[Any], float]) -> Floats:
+    """Parse only the cells that are not `ready` as floats, which in a workbook are few."""
+    values = np.empty(len(cells))
+    np.copyto(values, cells, casting="unsafe", where=ready)
     values[~ready] = each_distinct(cells[~ready], parse, float)
     return np.where(np.isinf(values), np.nan, values)

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import termfit as tf
+from termfit.reading.files import workbooks
 from termfit.reading.files.limits import LIMITS
 
 
@@ -116,6 +117,21 @@ def test_a_workbook_is_measured_before_it_is_loaded(workbook, refused, monkeypat
     refused(path, "limit of 25,000,000 cells")
     monkeypatch.setitem(LIMITS, "bytes unpacked", 1000)
     refused(path, "bytes unpacked")
+
+
+@pytest.mark.parametrize("address", ["BXX20000", "Z1000000"])
+def test_a_far_cell_is_seen_wherever_a_piece_ends(workbook, refused, monkeypatch, address):
+    import openpyxl
+
+    path = workbook({"Sheet": [["coupon", "maturity"]]})
+    book = openpyxl.load_workbook(path)
+    book.active[address] = 1
+    book.save(path)
+    place = zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml").index(f' r="{address}'.encode())
+    monkeypatch.delattr("python_calamine.CalamineWorkbook.from_filelike")
+    for size in range(place - 2, place + 20):
+        monkeypatch.setattr(workbooks, "_PIECE_BYTES", size)
+        refused(path, "limit of 25,000,000 cells")
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -29,7 +29,9 @@ def header_key(header: str) -> str:
 def header_words(header: str) -> list[str]:
     """Return a header's words without case, accents, units or footnote marks."""
     text = unicodedata.normalize("NFKD", _FOOTNOTE_MARKS.sub(" ", header[:200]).casefold())
-    words = re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c)))
+    if not text.isascii():
+        text = "".join(sign for sign in text if not unicodedata.combining(sign))
+    words = re.findall(r"[^\W_]+", text)
     return [word for word in words if word not in _UNIT_WORDS] or words
 
 

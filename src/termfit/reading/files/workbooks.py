@@ -17,6 +17,8 @@ from termfit.reading.files.xml_records import parse_xml
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
 _CELL_TAG = re.compile(rb"<(?:\w+:)?c\s([^<>]*)>")
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+# A sheet's XML is ten times its file. Searched in pieces, it never has to be in memory whole.
+_PIECE_BYTES, _OVERLAP_BYTES = 2**18, 16
 
 
 def read_workbook(source: str, data: bytes, wanted: str | None) -> list[Sheet]:
@@ -57,14 +59,22 @@ def _named(source: str, names: list[str], wanted: str) -> str:
 def _check_extents(source: str, package: zipfile.ZipFile) -> None:
     """A sheet is loaded as a full grid, so one far-off cell in a tiny file can fill the memory."""
     for part in package.infolist():
-        xml = package.read(part)
-        if b"sheetData" in xml and _reaches_far(xml):
+        far = any(map(_reaches_far, _pieces(package, part)))
+        if far and b"sheetData" in (xml := package.read(part)):
             height, last = 0, b""
             for cell in _FILLED_CELL.finditer(xml):
                 letters, row = cell[1].rjust(7), int(cell[2])
                 if row > height or letters > last:
                     height, last = max(height, row), max(last, letters)
                     check_shape(source, height, _column_number(last.strip()))
+
+
+def _pieces(package: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
+    """Unpack a part in pieces, which overlap so that each address is whole in one of them."""
+    with package.open(part) as stream:
+        piece = b""
+        while more := stream.read(_PIECE_BYTES):
+            yield (piece := piece[-_OVERLAP_BYTES:] + more)
 
 
 def _reaches_far(xml: bytes) -> bool:

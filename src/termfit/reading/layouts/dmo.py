@@ -22,9 +22,12 @@ def _year_in(name: str) -> int:
     return max(map(int, re.findall(r"(?:19|20|21)\d\d", name)), default=0)
 
 
+def _is_double_dated(name: str) -> bool:
+    return bool(re.search(r"\d{4} ?[-/] ?\d\d(?:\d\d)?$", name))
+
+
 def _refine(quotes: pd.DataFrame) -> pd.DataFrame:
-    double_dated = quotes["name"].str.contains(r"\d{4} ?[-/] ?\d\d(?:\d\d)?$")
-    quotes = leave_out(quotes, double_dated, "callable")
+    quotes = leave_out(quotes, each_distinct(quotes["name"], _is_double_dated, bool), "callable")
     # An undated gilt is shown with a redemption date, but its name has no year, or a past one.
     years = each_distinct(quotes["name"], _year_in, float)
     long_past = years < quotes["maturity"].dt.year - 5
