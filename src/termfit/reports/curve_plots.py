@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from termfit.arrays import Floats
 from termfit.curves.curve import Curve
 from termfit.fitters.fitted_curve import FittedCurve
-from termfit.reports.look import COLOURS, DASHES, INK, literal, new_figure, styled
+from termfit.reports.look import COLOURS, DASHES, INK, literal, new_figure, styled, titled
 from termfit.reports.shown_rates import rate_band, reach
 
 MATURITY = "Years to maturity"
@@ -154,14 +154,14 @@ def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 def fit_figure(curves: Sequence[FittedCurve], titles: Sequence[str] | None = None) -> Figure:
     """Make one figure of market yields, fitted curves and residuals, with a column per fit."""
-    figure = new_figure(max(8, 6.2 * len(curves)), 7)
+    figure = new_figure(max(8, 6.2 * len(curves)), 7, plain=True)
     axes = figure.subplots(2, len(curves), sharex="col", squeeze=False, height_ratios=[3, 2])
     for column, curve in enumerate(curves):
         title = titles[column] if titles else f"{curve.matrix.date or 'Fitted curve'}"
         title += ", real rates" * (curve.kind == "real")
         error = curve.measured["rms_error_bp"]
         top = plot_yields(curve, axes[0, column])
-        top.set_title(literal(f"{title}: {curve.fitter.name}, {error:.1f} bp RMS"), loc="left")
+        titled(top, f"{title}: {curve.fitter.name}, {error:.1f} bp RMS")
         top.set_xlabel("")
         plot_residuals(curve, axes[1, column])
     return figure

@@ -43,13 +43,12 @@ def write_screen_files(
     write_workbook(folder / "screen.xlsx", {name.title(): rows for name, rows in sheets.items()})
     if history is not None:
         history = history.until(curve.matrix.date)
-        heat_map, one_bond = new_figure(10, 7), new_figure(8, 4.5)
+        heat_map, one_bond = new_figure(10, 7, plain=True), new_figure(8, 4.5, plain=True)
         plot_heat_map(history, heat_map.subplots())
         save_figure(heat_map, folder / "heat_map.png")
-        ids = ranked["id"]
-        plot_bond_history(
-            history, bond or ids[ids.isin(history.residuals["id"])].iloc[0], one_bond.subplots()
-        )
+        known = set(history.residuals["id"].unique())
+        bond = bond or next(one for one in ranked["id"] if one in known)
+        plot_bond_history(history, bond, one_bond.subplots())
         save_figure(one_bond, folder / "bond_history.png")
 
 

@@ -6,7 +6,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from termfit.errors import InputError, check_choice
 from termfit.history.record import History
-from termfit.reports.look import COLOURS, INK, literal, styled
+from termfit.reports.look import COLOURS, INK, literal, styled, titled
 from termfit.screening.signals import WINDOW, residual_scores
 
 _MOST_NAMES = 45
@@ -37,11 +37,9 @@ def plot_heat_map(history: History, ax: Axes | None = None) -> Axes:
     )
     ax.set_facecolor("0.8")
     ax.grid(False)
-    # Without a height, every name is measured again to place the title.
-    ax.set_title("Residuals through time", loc="left", y=1)
-    ax.figure.colorbar(
-        mesh, ax=ax, label="Residual, bp (cheap above 0; grey has no price)", extend="both"
-    )
+    titled(ax, "Residuals through time")
+    scale = "Residual, bp (cheap above 0; grey has no price)"
+    ax.figure.colorbar(mesh, ax=ax, label=scale, extend="both", fraction=0.1, pad=0.03)
     return with_dates(ax)
 
 
@@ -75,7 +73,7 @@ def plot_bond_history(
     ax.plot(
         own["date"], own["held_out_bp"], color=INK, linewidth=1.2, label="Residual (cheap above)"
     )
-    ax.set_title(literal(own["name"].iloc[-1]), loc="left")
+    titled(ax, own["name"].iloc[-1])
     ax.legend(frameon=False)
     return with_dates(ax)
 

@@ -1,6 +1,7 @@
 """The screen and its trades as a formatted workbook."""
 
 import io
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -40,17 +41,16 @@ def _write_sheet(book: Any, sheet: Any, table: pd.DataFrame) -> None:
             {"num_format": {"f": number, "M": "yyyy-mm-dd"}.get(kind, "General")}
         )
         writers = {"M": sheet.write_datetime, "b": sheet.write_boolean, "O": sheet.write_string}
-        known = (
-            column.reset_index(drop=True)
-            .replace([float("inf"), float("-inf")], float("nan"))
-            .dropna()
-        )
+        write = writers.get(kind, sheet.write_number)
+        known = {
+            row: str(value) if kind == "O" else value
+            for row, value in enumerate(column.tolist(), 1)
+            if pd.notna(value) and value not in (-math.inf, math.inf)
+        }
         for row, value in known.items():
-            writers.get(kind, sheet.write_number)(
-                row + 1, place, str(value) if kind == "O" else value, style
-            )
+            write(row, place, value, style)
         sheet.write_string(0, place, str(name), heading)
-        widest = max(map(len, map(str, known)), default=0) if kind == "O" else 9
+        widest = max(map(len, known.values()), default=0) if kind == "O" else 9
         sheet.set_column(place, place, min(max(widest + 2, len(str(name)) + 4), 50))
         if name in ("verdict", "signal"):
             for verdict, colour in _VERDICT_COLOURS.items():
