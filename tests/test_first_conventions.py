@@ -34,8 +34,12 @@ def prices(tmp_path):
 
 @pytest.fixture
 def store(prices, tmp_path):
-    tf.fit_history(prices, FIRST_UST, tf.fitter(rules_version=1), store=tmp_path / "history")
-    header = json.loads((path := tmp_path / "history" / "history.json").read_text("utf-8"))
+    return first_history(prices, FIRST_UST, tmp_path / "history")
+
+
+def first_history(prices, market, folder, method="vrp", **options):
+    tf.fit_history(prices, market, tf.fitter(method, rules_version=1), store=folder, **options)
+    header = json.loads((path := folder / "history.json").read_text("utf-8"))
     header["settings"].pop("rules_version", None)
     path.write_text(json.dumps(header | {"version": 1}), "utf-8")
     return path.parent
@@ -63,9 +67,31 @@ def test_a_history_keeps_its_settlement_until_it_is_moved(prices, store):
     assert moved.models[THURSDAY].settlement == MONDAY
 
 
-def test_a_table_that_settles_a_stored_date_anew_is_warned_of(prices, store):
+@pytest.mark.filterwarnings("ignore:The fit is doubtful")
+@pytest.mark.parametrize("options", [{}, {"method": "nelson-siegel", "stay_in_basin": True}])
+@pytest.mark.parametrize(
+    ("name", "dates"),
+    [
+        ("ust", ["2023-04-05", "2023-04-06", "2023-04-10"]),
+        ("gilt", ["1997-09-01", "1997-09-02", "1997-09-03"]),
+    ],
+)
+def test_a_table_priced_today_adds_its_date_and_moves_no_other(prices, name, dates, options):
+    bonds = pd.concat(pd.read_csv(prices).assign(date=date) for date in dates)
+    first, folder = markets.as_first_released(tf.market(name)), prices.with_name("history")
+    first_history(tf.read_quotes(bonds[bonds["date"] < dates[2]], first), first, folder, **options)
+    before = tf.load_history(folder).curves
+    after = tf.fit_history(tf.read_quotes(bonds, name), store=folder, **options)
+    assert list(map(str, after.models)) == dates
+    pd.testing.assert_frame_equal(after.curves[: len(before)], before, check_exact=True)
+
+
+def test_only_a_new_price_settles_a_stored_date_anew_and_that_is_warned_of(prices, store):
+    same = tf.fit_history(tf.read_quotes(prices, "ust"), store=store)
+    assert same.models[THURSDAY].settlement == GOOD_FRIDAY
+    corrected = tf.read_quotes(pd.read_csv(prices).assign(clean_price=100.01), "ust")
     with pytest.warns(TermfitWarning, match="stored fit of 2023-04-06 is replaced"):
-        tf.fit_history(tf.read_quotes(prices, "ust"), store=store)
+        tf.fit_history(corrected, store=store)
 
 
 @pytest.mark.parametrize(("name", "days_a_year", "days"), [("gilt", 365, 92), ("bund", 360, 90)])

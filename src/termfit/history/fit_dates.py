@@ -16,6 +16,7 @@ from termfit.fitters.linker_fit import Indexation, check_suits_both
 from termfit.fitters.registry import DEFAULT_METHOD, fitter
 from termfit.history.daily_fits import DailyFits
 from termfit.history.daily_matrices import DailyMatrices
+from termfit.history.first_prices import merely_corrected
 from termfit.history.record import History
 from termfit.history.store import HistoryStore, load_history, market_for
 from termfit.history.three_curves import read_indexation
@@ -101,6 +102,10 @@ def fit_history(
             parts = [load_history(store)]
             if parts[0].rules_version == 1:
                 fits = replace(fits, fitter=replace(fits.fitter, rules_version=1))
+                kept = merely_corrected(
+                    table, market, selection, parts[0], fits.fitter, stay_in_basin
+                )
+                matrices.dates = [date for date in matrices.dates if date not in kept]
         if stay_in_basin:
             batches = fits.in_one_basin(matrices, parts[0])
         else:
