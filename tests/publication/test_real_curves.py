@@ -67,6 +67,25 @@ def test_the_tips_file_has_the_feds_shape(desk):
     assert tips["TIPS5F5"] == pytest.approx(par, abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::termfit.TermfitWarning")
+@pytest.mark.parametrize(
+    ("style", "market", "index", "real", "treated"),
+    [
+        ("fed", "gilt", "RPI", {}, True),
+        ("boe", "gilt", "RPI", {"lag": False}, False),
+        ("boe", "ust", "CPIAUCNS", {}, False),
+        ("fed", "ust", "CPIAUCNS", {"lag": True}, True),
+    ],
+)
+def test_the_lag_goes_by_the_market_in_any_style(desk, style, market, index, real, treated):
+    desk.index.write_text(desk.index.read_text().replace("RPI", index))
+    desk.arrive(3)
+    desk.publish(**desk.three, style=style, market=market, real=real, layout="tidy", waive=[DAY])
+    assert (tf.load_curve(desk.out / "curve_real.json").matrix.lag_factors is not None) == treated
+    [settings] = json.loads(desk.files()["manifest.json"])["settings"].values()
+    assert settings["real"]["lag"] is treated
+
+
 def test_day_by_day_with_a_growing_index_gives_the_same_bytes(desk):
     whole = desk.index.read_text()
     desk.index.write_text("Release date,25-06-2024\n" + whole)

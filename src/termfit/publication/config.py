@@ -19,7 +19,7 @@ from termfit.errors import InputError, check_choice
 from termfit.fitters.fitter import RULES_VERSION
 from termfit.fitters.registry import fitter
 from termfit.publication.gates import Gates
-from termfit.publication.real_styles import real_style, treats_lag
+from termfit.publication.real_styles import real_style
 from termfit.publication.rules import first_settings, first_style
 from termfit.publication.sample import Sample
 from termfit.publication.styles import Style, preset
@@ -86,7 +86,7 @@ class Config:
     curves: tuple[str, ...]
     price_index: tuple[str, ...]
     real: Style | None
-    lag: bool
+    lag: bool | None
 
     @classmethod
     def of(cls, source: str | Path | Mapping[str, Any], rules_version: int = RULES_VERSION) -> Self:
@@ -123,7 +123,7 @@ class Config:
         style, curves = _style(table, base, rules), _curves(table)
         of_real, index = value("real", Mapping, {}), value("price_index", tuple[str, ...])
         real = None if curves == ("nominal",) else _real(of_real, style)
-        lag = typed(of_real.get("lag", bool(index) and treats_lag(style)), bool, "lag")
+        lag = typed(of_real.get("lag"), bool | None, "lag")
         if lag and not index:
             raise InputError("lag = true needs the price index. Name its file under price_index.")
         return cls(
@@ -167,11 +167,11 @@ class Config:
         return self.style_of(kind).sample.selection(rules)
 
     def settings(self) -> dict[str, Any]:
-        """Return all but the paths as plain JSON values, with every default spelt out."""
+        """Return all but the paths and `lag` as plain JSON values, with every default spelt out."""
         apart = ("style", "curves", "real", "lag", *_PATHS)
         rest = {key: value for key, value in vars(self).items() if key not in apart}
         if self.real:
-            rest |= {"curves": self.curves, "real": _spelt_out(self.real) | {"lag": self.lag}}
+            rest |= {"curves": self.curves, "real": _spelt_out(self.real)}
         settings: dict[str, Any] = as_plain({**_spelt_out(self.style), **rest})
         settings["market"] = markets.recorded(self.market)
         return first_settings(settings) if self.rules_version == 1 else settings

@@ -16,8 +16,8 @@ from termfit.cashflows.matrix import CashflowMatrix
 from termfit.cashflows.payment_lists import is_payment_list
 from termfit.cashflows.rate_matrix import is_rate_table
 from termfit.conventions.dates import as_date
-from termfit.conventions.price_index import PriceIndex
 from termfit.errors import InputError, listing, overheard
+from termfit.fitters.linker_fit import Indexation
 from termfit.publication.bill_check import Bills
 from termfit.publication.config import Config
 from termfit.publication.manifest import fingerprint, sha256
@@ -55,11 +55,13 @@ class Inputs:
         self._indices = _find(config, "price_index")
         self._shared = self._references | self._indices
         self._hashes = {n: sha256(path) for n, path in (self._paths | self._shared).items()}
-        self.settings = config.settings() | {
+        self.settings: dict[str, Any] = config.settings() | {
             "reference": {name: self._hashes[name] for name in self._references}
         }
         if self._indices:
             self.settings["price_index"] = {name: self._hashes[name] for name in self._indices}
+        if config.real:
+            self.settings["real"]["lag"] = self.indexation.treats_lag
         self.settings_id = fingerprint(self.settings)
         self.entries = {
             name: known[name]
@@ -77,12 +79,13 @@ class Inputs:
             raise InputError(f"There are no prices on {only} in {listing(self._paths)}.")
 
     @cached_property
-    def index(self) -> PriceIndex | None:
-        """The price index, if the config names one."""
+    def indexation(self) -> Indexation:
+        """The price index, if the config names one, and what the real curve makes of it."""
         if not self._indices:
-            return None
+            return Indexation()
         # The date that heads this month's download is gone from the next, and must change no day.
-        return joined_index(list(self._indices.values()), by_file_date=False)
+        index = joined_index(list(self._indices.values()), by_file_date=False)
+        return Indexation(index, lag=self._config.lag)
 
     def matrix(self, date: dt.date, kind: str) -> CashflowMatrix:
         """Build the nominal or the real matrix of one of `dates`."""
@@ -173,7 +176,7 @@ class Inputs:
                 date=date,
                 reference=list(self._references.values()) or None,
                 curve="inflation" if self._config.real else "nominal",
-                price_index=self.index,
+                price_index=self.indexation.index,
                 **(self._config.read if aloud else {**self._config.read, "strict": False}),
             )
         if is_rate_table(quotes) or is_payment_list(quotes):

@@ -43,8 +43,3 @@ def real_style(style: Style) -> Style:
         gates=gates,
         warm_start=False,
     )
-
-
-def treats_lag(style: Style) -> bool:
-    """Tell whether the style's bank allows for the indexation lag. The Federal Reserve does not."""
-    return style.layout != "fed"

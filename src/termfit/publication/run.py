@@ -10,7 +10,6 @@ import pandas as pd
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.errors import InputError, listing, warn
 from termfit.fitters.fitted_curve import FittedCurve
-from termfit.fitters.linker_fit import Indexation
 from termfit.fitters.real_checks import require_enough_linkers
 from termfit.publication.config import Config
 from termfit.publication.edition import Edition
@@ -120,8 +119,7 @@ class Run:
         except InputError as error:
             return self._fail(out, [Failure(date, "min_bonds", str(error))])
         if out is self.real:
-            indexation = Indexation(self.inputs.index, lag=self.config.lag)
-            matrix = indexation.applied(matrix, self.nominal.days[date].curve)
+            matrix = self.inputs.indexation.applied(matrix, self.nominal.days[date].curve)
         if out is self.nominal and not (published or waived) and self._skip_holiday(date, matrix):
             return False
         trial = self._trial(out, date, matrix)

@@ -62,7 +62,8 @@ class Trial:
         facts = [method.name, encode(settings), self.start, str(matrix.settlement), used]
         if limit := self.style.sample.dear_first_bp:
             guard = [limit, matrix.bill_rate and round(matrix.bill_rate, 8)]
-            facts += [guard, *guard]  # Stored digests have it in both forms.
+            # Twice, as stored releases have it: another digest would count as a revision.
+            facts += [guard, *guard]
         numbers = np.concatenate([matrix.prices, matrix.timed.amounts, matrix.timed.years])
         prices = sha256(numbers.round(8).astype("<f8").tobytes())
         return fingerprint([*facts, prices, *sorted(self.watched)])
