@@ -6,7 +6,7 @@ import pytest
 
 import termfit as tf
 from termfit.cashflows import daily
-from termfit.quotes import pricing
+from termfit.quotes import figures
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def quotes():
 def test_a_day_does_not_depend_on_the_block_that_it_falls_in(quotes, monkeypatch, rows_at_once):
     dates = sorted(set(quotes["date"].dt.date))
     alone = [tf.CashflowMatrix.from_quotes(quotes, "gilt", date) for date in dates]
-    for module in (daily, pricing):
+    for module in (daily, figures):
         monkeypatch.setattr(module, "ROWS_AT_ONCE", rows_at_once)
     days = daily.days_of(quotes, "gilt", None)
     assert days.dates == dates

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import termfit as tf
-from termfit.quotes import pricing, unedited
+from termfit.quotes import figures, pricing, unedited
 
 ROWS = 12
 
@@ -30,13 +30,13 @@ def day(date="2024-03-05", quote="clean_price"):
 @pytest.fixture
 def priced(monkeypatch):
     """The number of rows in each call of the pricing stage."""
-    counts, figures = [], pricing._figures
+    counts, original = [], figures._figures
 
     def counted(position, *rest):
         counts.append(len(position.coupon))
-        return figures(position, *rest)
+        return original(position, *rest)
 
-    monkeypatch.setattr(pricing, "_figures", counted)
+    monkeypatch.setattr(figures, "_figures", counted)
     unedited._PRICED.clear()
     return counts
 
@@ -57,10 +57,10 @@ def built(quotes, market=None):
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         matrix = tf.CashflowMatrix.from_quotes(quotes, market)
-    figures = (matrix.prices, matrix.timed.amounts, matrix.timed.years)
+    arrays = (matrix.prices, matrix.timed.amounts, matrix.timed.years)
     tables = (matrix.instruments, matrix.exclusions)
     return (
-        [values.tobytes() for values in figures],
+        [values.tobytes() for values in arrays],
         [table.to_csv() for table in tables],
         [str(one.message) for one in said],
     )

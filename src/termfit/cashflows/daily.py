@@ -17,7 +17,8 @@ from termfit.instruments.coupons import CouponPosition
 from termfit.instruments.flows import Cashflows
 from termfit.instruments.instrument import Rows
 from termfit.quotes.curve_kinds import NOMINAL, REAL, as_one_kind, check_nominal, curve_of
-from termfit.quotes.pricing import ROWS_AT_ONCE, market_of, priced_once, quote_cashflows
+from termfit.quotes.figures import ROWS_AT_ONCE, quote_cashflows
+from termfit.quotes.pricing import market_of, priced_once
 from termfit.quotes.quote_table import OK, column_as_days
 
 # Bookkeeping of the file, and figures that follow from the matrix's own prices.

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from termfit.arrays import Days, Floats, Ints, Mask
 from termfit.conventions.dates import NO_DATE, days_between
+from termfit.errors import Detail, listing
 from termfit.instruments.coupons import CouponPosition
 from termfit.quotes.published import Published
+from termfit.quotes.quote_table import WHEN_ISSUED, QuoteTable, scatter
 
 # With fewer bonds on a day, a disagreement of most of them may still be chance.
 _QUORUM = 4
@@ -19,7 +21,59 @@ _WEEK = 5
 _SLIP_DAYS = 4
 
 
-def on_disagreeing_days(position: CouponPosition, dates: Days, published: Published) -> Mask:
+def reconcile(
+    table: QuoteTable, position: CouponPosition, dates: Days, ids: Any, published: Published
+) -> CouponPosition:
+    """Bring the bonds' terms into line with the accrued interest that the table gives."""
+    live = table.live
+    unknown = np.isnan(published.accrued) & np.isnat(position.issue_date) & (position.coupon > 0)
+    if unknown.any() and position.market.odd_first_coupons:
+        table.note(
+            "Without accrued interest or an issue date, a first coupon period cannot be known: "
+            "coupons are taken as regular. Give issue_date and first_coupon for new bonds."
+        )
+    if "settlement" not in table.frame:
+        position, lags = _settle_as_published(position, dates, published)
+        for lag, days in lags.items():
+            some = f" on {listing(days)}" * (len(days) < len(np.unique(dates)))
+            table.note(f"The accrued interest shows settlement at T+{lag}{some}, which is used.")
+    wrong = published.disagrees(position)
+    odd = wrong & (position.coupon > 0) & ~published.ignores_ex_dividend(position)
+    odd &= ~_on_disagreeing_days(position, dates, published)
+    if odd.any():
+        agrees = np.isfinite(published.accrued) & ~wrong
+        odd &= (published.accrued == 0) | ~_seasoned(position, agrees, ids)
+    unissued = odd & (published.accrued == 0) & np.isnat(position.issue_date)
+    # An issue date alone leaves open whether the first coupon is long; the yield may tell.
+    testable = _length_assumed(position) & (published.accrued > 0) & np.isfinite(published.yields)
+    rows = np.flatnonzero((odd & ~unissued) | (testable & ~wrong))
+    position, notes = _recognise_first_periods(position, rows, published)
+    notes[_length_assumed(position)] = "first coupon period; the first coupon date is assumed"
+    table.row_notes[live] = np.where(notes == "", table.row_notes[live], notes)
+    if (new := np.isin(notes, [note for note in set(notes) if "recognised" in note])).any():
+        table.note(
+            Detail(
+                f"The accrued interest puts {listing(dict.fromkeys(ids[new]))} in a first "
+                "coupon period. If one is not a new bond, check its coupon and maturity."
+            )
+        )
+    if any(note.endswith("assumed") for note in set(notes)):
+        table.note("A first coupon date is assumed for some new bonds; see the note column.")
+    if unissued.any():
+        position = _borrow_first_periods(position, unissued, ids)
+        table.leave_out(scatter(unissued, live, False), WHEN_ISSUED)
+    return position
+
+
+def _length_assumed(position: CouponPosition) -> Mask:
+    """Tell which bonds are in an odd first period whose end is not stated."""
+    start, first = position.first_period
+    assumed = ~np.isnat(position.issue_date) & np.isnat(position.first_coupon)
+    assumed &= (position.next_number == first) & (start != position.cycle.date(first + 1))
+    return np.asarray(assumed & (position.coupon > 0) & (position.cycle.next_after(start) > 0))
+
+
+def _on_disagreeing_days(position: CouponPosition, dates: Days, published: Published) -> Mask:
     """Tell which rows fall on a day when most accrueds disagree: a convention is wrong then."""
     telling, wrong = _tally(position, dates, published)
     return (telling >= _QUORUM) & (wrong > telling / 2)
@@ -32,7 +86,7 @@ def _tally(position: CouponPosition, dates: Days, published: Published) -> tuple
     return telling[day], np.bincount(day, published.disagrees(position))[day]
 
 
-def settle_as_published(
+def _settle_as_published(
     position: CouponPosition, dates: Days, published: Published
 ) -> tuple[CouponPosition, dict[int, Days]]:
     """Where another settlement lag explains a day's accrueds, take it. Return each lag's days."""
@@ -61,7 +115,7 @@ def settle_as_published(
     return position, taken
 
 
-def recognise_first_periods(
+def _recognise_first_periods(
     position: CouponPosition, rows: Ints, published: Published
 ) -> tuple[CouponPosition, NDArray[Any]]:
     """Give `rows` the issue and first coupon dates that reproduce their published accrued.
@@ -95,7 +149,7 @@ def recognise_first_periods(
     return position.with_first_period(issue_dates, first_coupons), notes
 
 
-def seasoned(position: CouponPosition, agrees: Mask, ids: Any) -> Mask:
+def _seasoned(position: CouponPosition, agrees: Mask, ids: Any) -> Mask:
     """Tell which rows follow one on which their bond accrued regularly: it is not new."""
     regular = agrees & np.isnat(position.issue_date) & (position.accrued() > 0)
     days = pd.Series(position.settlement).where(regular)
@@ -103,7 +157,7 @@ def seasoned(position: CouponPosition, agrees: Mask, ids: Any) -> Mask:
     return np.asarray(days.groupby(bond).transform("min").to_numpy() < position.settlement)
 
 
-def borrow_first_periods(position: CouponPosition, rows: Mask, ids: Any) -> CouponPosition:
+def _borrow_first_periods(position: CouponPosition, rows: Mask, ids: Any) -> CouponPosition:
     """Give when-issued `rows`, which accrue nothing yet, the dates that their bond shows later."""
     known = pd.DataFrame({"issue": position.issue_date, "first": position.first_coupon})
     later = known.groupby(ids).transform("first").to_numpy().astype("datetime64[D]")

@@ -14,6 +14,7 @@ from termfit.conventions.price_index import PriceIndex
 from termfit.errors import Detail, warn
 from termfit.instruments.coupons import CouponPosition
 from termfit.instruments.indexation import Indexed, base_at_issue, lags, with_old_gilts
+from termfit.quotes.bond_rows import trade_and_settlement
 from termfit.quotes.index_ratios import Shown, named_as_old_gilts, shown_ratios
 from termfit.quotes.old_gilt_rows import FIGURES, price_old_gilts
 from termfit.quotes.quote_table import OK, QuoteTable, first_known, printed_step, scatter
@@ -73,10 +74,8 @@ def price_linkers(
 
 
 def _terms(table: QuoteTable, market: Market) -> tuple[Days, CouponPosition]:
-    dates, stated = table.dates("date"), table.dates("settlement")
-    dates = np.where(np.isnat(dates), stated, dates)
+    dates, settlement = trade_and_settlement(table, market)
     days = map(table.dates, ("maturity", "issue_date", "first_coupon"))
-    settlement = np.where(np.isnat(stated), market.settlement(dates), stated)
     terms: list[Any] = [table.numbers("coupon"), *days, settlement]
     return dates, CouponPosition(market, *terms)
 

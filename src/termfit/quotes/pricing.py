@@ -1,28 +1,20 @@
 """From a table of bond quotes to settlement dates, accrued interest, prices and yields."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from termfit.arrays import Days, Floats, Mask, stack
+from termfit.arrays import Days, Floats, Mask
 from termfit.conventions import markets
 from termfit.conventions.markets import Market
 from termfit.conventions.price_index import PriceIndex
-from termfit.errors import Detail, InputError, listing, warn
-from termfit.instruments.bill import bill_cashflows, price_from_discount_rate
-from termfit.instruments.bond import bond_names
-from termfit.instruments.coupons import IMPLIED_LAST_COUPON, CouponPosition, term_faults
-from termfit.instruments.flows import Cashflows
-from termfit.quotes import first_coupons
+from termfit.errors import InputError, warn
+from termfit.instruments.coupons import IMPLIED_LAST_COUPON, CouponPosition
+from termfit.quotes.bond_rows import BondRows, check_bonds, parse_bonds
 from termfit.quotes.checks import (
-    QUOTE_COLUMNS,
     check_columns,
     check_notation,
-    check_quotes,
-    check_rows,
-    check_units,
 )
 from termfit.quotes.contradictions import OTHER_TERMS_NOTE, leave_out_contradictions
 from termfit.quotes.curve_kinds import (
@@ -33,9 +25,11 @@ from termfit.quotes.curve_kinds import (
     price_both_kinds,
     wanted_curve,
 )
+from termfit.quotes.figures import figures_of
+from termfit.quotes.first_coupons import reconcile
 from termfit.quotes.own_markets import carry_market, named_market
 from termfit.quotes.published import Published, report_disagreements
-from termfit.quotes.quote_table import QuoteTable, first_known, scatter
+from termfit.quotes.quote_table import WHEN_ISSUED, QuoteTable, scatter
 from termfit.quotes.several_markets import has_several_presets, price_each_market, shared_preset
 from termfit.quotes.unedited import remember, unedited_rows
 
@@ -43,22 +37,6 @@ BONDS_COLUMNS = [
     *("date", "id", "name", "coupon", "maturity", "settlement", "clean_price", "accrued"),
     *("dirty_price", "yield_pct", "modified_duration", "status", "note"),
 ]
-WHEN_ISSUED = "when issued"
-# The payments of so many quotes stay in the processor's cache. Ten years' would fill the memory.
-ROWS_AT_ONCE = 4096
-
-
-class _Parsed(NamedTuple):
-    """A table's rows as arrays. `price` is the clean price, or else the dirty one."""
-
-    given: dict[str, Floats]
-    clean: Floats
-    price: Floats
-    bill: Mask
-    dates: Days
-    terms: CouponPosition
-    ids: Any
-    names: Any
 
 
 def price_quotes(
@@ -130,17 +108,6 @@ def market_of(quotes: pd.DataFrame, market: str | Market | None) -> Market:
     return markets.market(named[0])
 
 
-def quote_cashflows(position: CouponPosition, bill: Mask) -> tuple[Cashflows, Days]:
-    """Return the payments of bonds and bills together, and their dates."""
-    flows, dates = position.cashflows()
-    if not bill.any():
-        return flows, dates
-    bills, _ = bill_cashflows(position.market, position.settlement[bill], position.maturity[bill])
-    years = scatter(bills.years, bill[flows.rows], flows.years)
-    frequency = scatter(bills.frequency, bill, flows.frequency)
-    return replace(flows, years=years, frequency=frequency), dates
-
-
 def _price_anew(
     quotes: pd.DataFrame, market: Market, strict: bool | None, curve: str, index: PriceIndex | None
 ) -> pd.DataFrame:
@@ -159,8 +126,8 @@ def _through_stages(
 ) -> pd.DataFrame:
     """Parse, check, price, and compare. Some checks weigh the whole table, so all rows get them."""
     table = QuoteTable(quotes)
-    rows = _parse(table, market)
-    _check(table, rows)
+    rows = parse_bonds(table, market)
+    check_bonds(table, rows)
 
     live, position = table.live, rows.terms.take(table.live)
     given = {name: values[live] for name, values in rows.given.items()}
@@ -170,7 +137,7 @@ def _through_stages(
     misnamed = table.row_notes == OTHER_TERMS_NOTE
     if fresh:
         check_notation(table, rows.given)
-        position = _reconcile(table, position, rows.dates[live], rows.ids[live], published)
+        position = reconcile(table, position, rows.dates[live], rows.ids[live], published)
     table.leave_out(scatter(position.value_date > position.settlement, live, False), WHEN_ISSUED)
 
     figures = _price(quotes, rows, live, position, unedited)
@@ -189,40 +156,14 @@ def _through_stages(
     return _completed(table, rows, columns)
 
 
-def _parse(table: QuoteTable, market: Market) -> _Parsed:
-    given = {column: table.numbers(column) for column in (*QUOTE_COLUMNS, "accrued")}
-    clean = first_known(given["clean_price"], (given["bid"] + given["ask"]) / 2)
-    price = first_known(clean, given["dirty_price"])
-    rate_only = np.isnan(price) & np.isnan(given["yield_pct"])
-    bill = (table.text("kind", "") == "bill") | (rate_only & ~np.isnan(given["discount_rate_pct"]))
-    dates, terms = _terms(table, market, bill)
-    return _Parsed(given, clean, price, bill, dates, terms, *_ids_and_names(table, terms))
-
-
-def _check(table: QuoteTable, rows: _Parsed) -> None:
-    given, terms = rows.given, rows.terms
-    check_units(table, terms.coupon, rows.price, given["yield_pct"])
-    check_rows(table, rows.dates, terms.coupon, terms.maturity, rows.price, rows.bill)
-    quote = first_known(rows.price, given["yield_pct"], given["discount_rate_pct"])
-    table.fault(np.isnan(quote), "it has no price; fill it in")
-    check_quotes(table, given, terms)
-    table.leave_out(terms.maturity <= terms.settlement, "redeemed by settlement")
-    checked = table.live
-    for problem, found in term_faults(terms.take(checked)).items():
-        table.fault(scatter(found, checked, False), problem)
-    if np.isnat(rows.dates).all():
-        table.report_faults(strict=True)
-        raise InputError(f"{table.source()}: no row has a date. Fill them in.")
-
-
 def _price(
-    quotes: pd.DataFrame, rows: _Parsed, live: Mask, position: CouponPosition, unedited: Mask
+    quotes: pd.DataFrame, rows: BondRows, live: Mask, position: CouponPosition, unedited: Mask
 ) -> dict[str, Any]:
     """Return the figures of the `live` rows, whose terms are `position`."""
     due = live & ~unedited
     quoted = {name: values[due] for name, values in rows.given.items()}
     quoted["clean_price"] = rows.clean[due]
-    figures = _figures_in_blocks(position.take(due[live]), rows.bill[due], quoted)
+    figures = figures_of(position.take(due[live]), rows.bill[due], quoted)
     if unedited.any():
         held = _held_figures(quotes[live])
         figures = {name: scatter(new, due[live], held[name]) for name, new in figures.items()}
@@ -237,7 +178,7 @@ def _held_figures(quotes: pd.DataFrame) -> dict[str, Floats]:
     return {**held, "dirty_price": held["clean_price"] + held["accrued"]}
 
 
-def _completed(table: QuoteTable, rows: _Parsed, figures: dict[str, Any]) -> pd.DataFrame:
+def _completed(table: QuoteTable, rows: BondRows, figures: dict[str, Any]) -> pd.DataFrame:
     terms = rows.terms
     columns = {"date": rows.dates, "id": rows.ids, "name": rows.names, "coupon": terms.coupon}
     kinds = np.where(rows.bill, "bill", table.text("kind", "bond"))
@@ -253,122 +194,9 @@ def _completed(table: QuoteTable, rows: _Parsed, figures: dict[str, Any]) -> pd.
     return result
 
 
-def _terms(table: QuoteTable, market: Market, bill: Mask) -> tuple[Days, CouponPosition]:
-    coupon, dates, stated = table.numbers("coupon"), table.dates("date"), table.dates("settlement")
-    dates = np.where(np.isnat(dates), stated, dates)
-    table.fault(stated < dates, "it settles before its price date; correct the dates")
-    terms = CouponPosition(
-        market,
-        np.where(bill & np.isnan(coupon), 0.0, coupon),
-        table.dates("maturity"),
-        table.dates("issue_date"),
-        table.dates("first_coupon"),
-        np.where(np.isnat(stated), market.settlement(dates), stated),
-    )
-    return dates, terms.with_last_period(table.dates("penultimate_coupon"))
-
-
 def _warn_of_implied_last_coupons(table: QuoteTable, penultimate: Days) -> None:
     implied = table.live & ~np.isnat(penultimate) & np.isnat(table.dates("penultimate_coupon"))
     if implied.any():
         first = table.where(int(np.argmax(implied)))
         more = f" and {implied.sum() - 1} more" * bool(implied.sum() > 1)
         warn(f"{first}{more}: {IMPLIED_LAST_COUPON}.")
-
-
-def _ids_and_names(table: QuoteTable, terms: CouponPosition) -> tuple[Any, Any]:
-    ids, names = table.text("id", ""), table.text("name", "")
-    unnamed = names == ""
-    coupon, maturity = terms.coupon[unnamed], terms.maturity[unnamed]
-    # A history lists each bond many times, so each is named once.
-    pairs = len(coupon) * pd.factorize(coupon)[0] + pd.factorize(maturity.view(np.int64))[0]
-    _, first, bond = np.unique(pairs, return_index=True, return_inverse=True)
-    names[unnamed] = bond_names(coupon[first], maturity[first]).astype(object)[bond]
-    return np.where(ids == "", names, ids), names
-
-
-def _reconcile(
-    table: QuoteTable, position: CouponPosition, dates: Days, ids: Any, published: Published
-) -> CouponPosition:
-    """Bring the bonds' terms into line with the accrued interest that the table gives."""
-    live = table.live
-    unknown = np.isnan(published.accrued) & np.isnat(position.issue_date) & (position.coupon > 0)
-    if unknown.any() and position.market.odd_first_coupons:
-        table.note(
-            "Without accrued interest or an issue date, a first coupon period cannot be known: "
-            "coupons are taken as regular. Give issue_date and first_coupon for new bonds."
-        )
-    if "settlement" not in table.frame:
-        position, lags = first_coupons.settle_as_published(position, dates, published)
-        for lag, days in lags.items():
-            some = f" on {listing(days)}" * (len(days) < len(np.unique(dates)))
-            table.note(f"The accrued interest shows settlement at T+{lag}{some}, which is used.")
-    wrong = published.disagrees(position)
-    odd = wrong & (position.coupon > 0) & ~published.ignores_ex_dividend(position)
-    odd &= ~first_coupons.on_disagreeing_days(position, dates, published)
-    if odd.any():
-        agrees = np.isfinite(published.accrued) & ~wrong
-        odd &= (published.accrued == 0) | ~first_coupons.seasoned(position, agrees, ids)
-    unissued = odd & (published.accrued == 0) & np.isnat(position.issue_date)
-    # An issue date alone leaves open whether the first coupon is long; the yield may tell.
-    testable = _length_assumed(position) & (published.accrued > 0) & np.isfinite(published.yields)
-    rows = np.flatnonzero((odd & ~unissued) | (testable & ~wrong))
-    position, notes = first_coupons.recognise_first_periods(position, rows, published)
-    notes[_length_assumed(position)] = "first coupon period; the first coupon date is assumed"
-    table.row_notes[live] = np.where(notes == "", table.row_notes[live], notes)
-    if (new := np.isin(notes, [note for note in set(notes) if "recognised" in note])).any():
-        table.note(
-            Detail(
-                f"The accrued interest puts {listing(dict.fromkeys(ids[new]))} in a first "
-                "coupon period. If one is not a new bond, check its coupon and maturity."
-            )
-        )
-    if any(note.endswith("assumed") for note in set(notes)):
-        table.note("A first coupon date is assumed for some new bonds; see the note column.")
-    if unissued.any():
-        position = first_coupons.borrow_first_periods(position, unissued, ids)
-        table.leave_out(scatter(unissued, live, False), WHEN_ISSUED)
-    return position
-
-
-def _length_assumed(position: CouponPosition) -> Mask:
-    """Tell which bonds are in an odd first period whose end is not stated."""
-    start, first = position.first_period
-    assumed = ~np.isnat(position.issue_date) & np.isnat(position.first_coupon)
-    assumed &= (position.next_number == first) & (start != position.cycle.date(first + 1))
-    return np.asarray(assumed & (position.coupon > 0) & (position.cycle.next_after(start) > 0))
-
-
-def _figures_in_blocks(
-    position: CouponPosition, bill: Mask, quoted: dict[str, Floats]
-) -> dict[str, Any]:
-    blocks = (slice(at, at + ROWS_AT_ONCE) for at in range(0, max(len(bill), 1), ROWS_AT_ONCE))
-    parts = [
-        _figures(position.take(rows), bill[rows], {name: v[rows] for name, v in quoted.items()})
-        for rows in blocks
-    ]
-    return stack(parts)
-
-
-def _figures(position: CouponPosition, bill: Mask, quoted: dict[str, Floats]) -> dict[str, Any]:
-    flows, _ = quote_cashflows(position, bill)
-    accrued = position.accrued()
-    dirty = first_known(quoted["clean_price"] + accrued, quoted["dirty_price"])
-    with np.errstate(all="ignore"):
-        if np.isnan(dirty).any():
-            discounted = price_from_discount_rate(
-                position.market,
-                quoted["discount_rate_pct"] / 100,
-                position.settlement,
-                position.maturity,
-            )
-            dirty = first_known(dirty, flows.prices(quoted["yield_pct"] / 100), discounted)
-        yields = flows.yields(dirty)
-        duration = flows.dollar_durations(yields) / dirty
-    return {
-        "clean_price": first_known(quoted["clean_price"], dirty - accrued),
-        "accrued": accrued,
-        "dirty_price": dirty,
-        "yield_pct": 100 * yields,
-        "modified_duration": duration,
-    }

@@ -11,6 +11,7 @@ from termfit.conventions.dates import NO_DATE
 from termfit.errors import InputError, listing, warn
 
 OK = "ok"
+WHEN_ISSUED = "when issued"
 FAULT_PREFIX = "error: "
 
 # More faults than this share of the rows is a wrong file, not a slip in a good one.

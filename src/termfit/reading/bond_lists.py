@@ -17,8 +17,8 @@ from termfit.errors import InputError, listing, overheard, warn
 from termfit.quotes.checks import QUOTE_COLUMNS
 from termfit.quotes.curve_kinds import LINKER, NOMINAL
 from termfit.quotes.linker_pricing import INDEX_LINKED
-from termfit.quotes.pricing import WHEN_ISSUED, price_quotes
-from termfit.quotes.quote_table import OK, QuoteTable, first_known
+from termfit.quotes.pricing import price_quotes
+from termfit.quotes.quote_table import OK, WHEN_ISSUED, QuoteTable, first_known
 from termfit.quotes.several_markets import has_several_presets
 from termfit.reading.cells.headers import COMMON_HEADERS, header_key
 from termfit.reading.cells.text import as_text, each_distinct

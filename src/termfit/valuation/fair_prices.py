@@ -16,8 +16,7 @@ from termfit.curves.curve import REACH, Curve
 from termfit.errors import InputError, listing, warn
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.history.curve_sources import CurveSource
-from termfit.quotes.pricing import WHEN_ISSUED
-from termfit.quotes.quote_table import OK
+from termfit.quotes.quote_table import OK, WHEN_ISSUED
 from termfit.screening.carry import z_spreads
 from termfit.valuation.own_past import expected_residuals
 from termfit.valuation.portfolio import Portfolio

@@ -5,8 +5,7 @@ import re
 import pandas as pd
 
 from termfit.quotes.curve_kinds import linker_rows
-from termfit.quotes.pricing import WHEN_ISSUED
-from termfit.quotes.quote_table import OK
+from termfit.quotes.quote_table import OK, WHEN_ISSUED
 from termfit.reading.cells.text import each_distinct
 from termfit.reading.files.sheet import Sheet
 from termfit.reading.layouts.bond_table import leave_out
