@@ -11,6 +11,7 @@ import termfit as tf
 from tests.markets import TRUE_CURVE, invented_market, invented_terms, moved
 
 CURVE_COLUMNS = ["date", "maturity_years", "discount", "zero_pct", "forward_pct", "par_pct"]
+DAY = (tf.datasets.path("synthetic_day.csv"), "--market", "gilt")
 SYNTHETIC = (tf.datasets.path("synthetic_gilts.csv.gz"), "--market", "gilt")
 
 
@@ -135,6 +136,71 @@ def test_richcheap_scores_against_the_files_earlier_dates(cli, tmp_path):
             "history", *SYNTHETIC, "--out", tmp_path / "kept", "--show", show, "--format", "csv"
         ).table
         assert table[column].between(0, 5).all()
+
+
+def test_the_screen_explains_its_columns_in_a_line_unless_asked(cli):
+    said = cli("richcheap", *DAY).err.partition("Out of line")[0]
+    assert len(said.splitlines()) <= 5
+    assert "vs_fair is" not in said
+    assert "vs_fair is" in cli("richcheap", *DAY, "--verbose").err
+
+
+@pytest.mark.parametrize(("heading", "column"), [("vs_fair", "unexplained_bp"), ("score", "score")])
+def test_the_screen_sorts_by_a_heading_that_it_prints(cli, heading, column):
+    table = cli("richcheap", *DAY, "--sort", heading, "--format", "csv").table
+    assert table[column].is_monotonic_decreasing
+
+
+def test_sorting_the_screen_leaves_its_findings_in_their_order(cli):
+    day = *SYNTHETIC, "--date", "2024-02-21"
+    plain, by_yield = cli("richcheap", *day), cli("richcheap", *day, "--sort", "yield")
+    assert "Out of line: 2" in plain.err
+    assert plain.err == by_yield.err
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        (["--horizon", "soon"], 2, "--horizon takes"),
+        (["--horizon", "90"], 2, "--horizon is up to 10 years"),
+        (["--horizon", "3M,6M"], 0, "only the first of 3M,6M"),
+        (["--repo-pct", "410"], 2, "A repo rate of 410%"),
+        (["--spread-bp", "-1"], 2, "--spread-bp is"),
+        (["--window", "5"], 2, "--window is"),
+        (["--sort", "z"], 2, "no z-score to sort by"),
+        (["--bond", "PLANTED"], 0, "--bond has no effect"),
+    ],
+)
+def test_the_screen_names_the_option_that_it_cannot_follow(cli, options, status, message):
+    run = cli("richcheap", *DAY, *options)
+    assert run.status == status
+    assert message in run.err
+
+
+def test_a_bonds_plot_has_the_usual_level_of_the_screens_window(cli, tmp_path, monkeypatch):
+    figures = {}
+    monkeypatch.setattr(
+        "termfit.reports.fit_files.save_figure", lambda one, path: figures.update({path.stem: one})
+    )
+    options = "--window", 12, "--bond", "SYNTH05", "--out", tmp_path, "--format", "csv"
+    screen = cli("richcheap", *SYNTHETIC, *options).table.set_index("id")
+    usual, residual = (line.get_ydata()[-1] for line in figures["bond_history"].axes[0].lines)
+    assert residual - usual == pytest.approx(screen.loc["SYNTH05", "deviation_bp"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("command", "page"),
+    [("fit", "report.html"), ("richcheap", "report.html"), ("history", "explorer.html")],
+)
+def test_a_commands_page_names_its_options_as_remedies(cli, tmp_path, command, page):
+    file = price_file(tmp_path, moved(invented_market(noise_bp=1), 9, points=5))
+    cli(command, *file, "--out", tmp_path / "out")
+    text = (tmp_path / "out" / page).read_text(encoding="utf-8")
+    assert "--robust" in text
+    assert "robust=True" not in text
+    if command == "history":
+        assert "`robust=True`" in tf.load_history(tmp_path / "out").days["warnings"][0]
+        assert "--robust" in cli(command, *file, "--show", "days").out
 
 
 def test_richcheap_dates_a_file_that_has_no_date(cli, tmp_path):

@@ -6,7 +6,10 @@ from termfit.cli.wording import note
 
 
 def bonds(file: FileArgument, source: Source, output: Output) -> None:
-    """Show a price file as it is understood: accrued, yields and each row's status."""
+    """Show how a price file is read.
+
+    Prints each row's accrued interest and yield, or the reason why it cannot be used.
+    """
     from termfit.quotes.pricing import BONDS_COLUMNS
 
     quotes = source.quotes(file).drop(columns=["source", "row"])

@@ -15,7 +15,10 @@ def compare(
     indexing: IndexOptions,
     output: Output,
 ) -> None:
-    """Score methods side by side, in and out of sample: all, or --method vrp,svensson."""
+    """Score the fitting methods on one day's prices.
+
+    All are scored, in and out of sample, unless you list some: --method vrp,svensson.
+    """
     from termfit.fitters import comparison
     from termfit.fitters.fitted_curve import FittedCurve
     from termfit.fitters.registry import FITTERS

@@ -5,18 +5,23 @@ from typing import Annotated
 
 import typer
 
+from termfit.cli.groups import without
 from termfit.cli.screen_text import findings, legend, screen_text
 from termfit.cli.wording import note
 
 _LEADERS = 8
 
 
+@without("verbose")
 def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the files go.")] = Path(
         "termfit-demo"
     ),
 ) -> None:
-    """Screen real gilts of 1996, Bunds of 1998 and a synthetic day, and write their reports."""
+    """Try termfit on the prices that come with it.
+
+    Screens real gilts of 1996, Bunds of 1998 and a synthetic day, and writes their reports.
+    """
     from termfit import datasets
     from termfit.cashflows.matrix import CashflowMatrix
     from termfit.fitters.registry import fitter

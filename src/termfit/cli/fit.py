@@ -10,7 +10,7 @@ from termfit.cli.fitting import Method, SampleOptions, describe
 from termfit.cli.one_fit import IndexOptions, Wanted
 from termfit.cli.output import Output, TenorsOption, parse_tenors
 from termfit.cli.source import FileArgument, Source
-from termfit.cli.wording import note
+from termfit.cli.wording import note, worded
 from termfit.errors import TermfitError
 
 if TYPE_CHECKING:
@@ -29,12 +29,20 @@ def fit(
     indexing: IndexOptions,
     output: Output,
     tenors: TenorsOption = None,
-    compounding: Annotated[str, typer.Option(help="Of the zero and forward rates.")] = "continuous",
+    compounding: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="Of the zero and forward rates: annual, semiannual, simple, ..."
+        ),
+    ] = "continuous",
     summary: Annotated[
-        bool, typer.Option("--summary", help="Also describe the fit in full.")
+        bool, typer.Option("--summary", help="Also print the parameters and diagnostics.")
     ] = False,
 ) -> None:
-    """Fit one day's prices and print the curve."""
+    """Fit one day's prices and print the curve.
+
+    --out adds report.html, a plot, each bond's residual, and curve.json for other commands.
+    """
     import pandas as pd
 
     from termfit.fitters.inflation_curve import InflationCurve
@@ -62,18 +70,10 @@ def fit(
         note(curve.summary().partition("\nNote: ")[0].partition("\nWarning: ")[0])
     output.show(table, "curve")
     if output.out:
-        from termfit.reports.fit_files import write_fit_files
+        from termfit.reports.fit_files import FitFiles
 
-        previous = _day_before(curve, quotes, wanted)
-        write_fit_files(
-            curve,
-            output.out,
-            previous,
-            compounding=compounding,
-            excel=output.excel,
-            nominal=nominal,
-            saved=shown,
-        )
+        files = FitFiles(output.out, curve, nominal, output.excel, worded)
+        files.write_fit(shown, _day_before(curve, quotes, wanted), compounding=compounding)
 
 
 def _extrapolations(curve: "FittedCurve", tenors: "pd.Series") -> Iterator[str]:

@@ -27,12 +27,14 @@ class SampleOptions:
 
     min_days: Annotated[int, typer.Option(help="Leave out bonds with fewer days left.")] = 93
     max_years: Annotated[float | None, typer.Option(help="Leave out longer bonds.")] = None
-    exclude: Annotated[Words, typer.Option(metavar="ID", help="Leave out this id or name.")] = None
+    exclude: Annotated[
+        Words, typer.Option(metavar="ID", help="Leave out this id or name. Repeatable.")
+    ] = None
     bills: Annotated[
         bool | None, typer.Option(help="Fit bills too. Default: if no bond is under a year.")
     ] = None
     min_linker_days: Annotated[
-        int, typer.Option(help="Leave out linkers with fewer days left.")
+        int, typer.Option(help="Leave out index-linked bonds with fewer days left.")
     ] = 366
 
     def selection(self) -> "Selection":
@@ -47,12 +49,17 @@ class Method:
     """The options of `Fitter`."""
 
     method: Annotated[
-        str | None, typer.Option(help="vrp (the default), svensson, kernel-ridge, bspline, ...")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="vrp (the default), svensson, kernel-ridge, bspline, ..."
+        ),
     ] = None
     settings: Annotated[
         Words,
         typer.Option(
-            "--set", metavar="KEY=VALUE", help="A method's setting, such as knots=2,5,10."
+            "--set",
+            metavar="KEY=VALUE",
+            help="A method's setting, such as knots=2,5,10. Repeatable.",
         ),
     ] = None
     robust: Annotated[bool, typer.Option("--robust", help="Find outliers and leave them out.")] = (
@@ -61,7 +68,8 @@ class Method:
     effects: Annotated[
         str | None,
         typer.Option(
-            metavar="LIST", help="Bond effects: auto, coupon, newest, green, amount or a column."
+            metavar="LIST",
+            help="Fit lasting bond effects too: auto, coupon, newest, green, amount or a column.",
         ),
     ] = None
     base: Annotated[

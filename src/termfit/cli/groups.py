@@ -47,7 +47,7 @@ def with_option_groups(command: Command) -> Command:
 
     @wraps(command)
     def run(**values: Any) -> None:
-        VOICE.set(Voice(tuple(values), values.pop("verbose")))
+        VOICE.set(Voice(tuple(values), values.pop("verbose", False)))
         built = {
             name: group(**{f.name: values.pop(f.name, f.default) for f in fields(group)})
             for name, group in groups.items()

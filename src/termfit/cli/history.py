@@ -1,7 +1,7 @@
 """``termfit history``."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -9,8 +9,11 @@ from termfit.cli.fitting import Method, SampleOptions
 from termfit.cli.one_fit import IndexOptions, Wanted
 from termfit.cli.output import Output, TenorsOption, parse_tenors, progress
 from termfit.cli.source import FilesArgument, Source
-from termfit.cli.wording import note
+from termfit.cli.wording import note, worded
 from termfit.errors import FitError, listing
+
+if TYPE_CHECKING:
+    from termfit.history.record import History
 
 HistoryTable = Literal[
     "curves", "days", "parameters", "residuals", "exclusions", "scores", "signal", "pca"
@@ -22,11 +25,12 @@ class Workers:
     """Where independent tasks run."""
 
     jobs: Annotated[
-        int | None, typer.Option(help="Processes; -1 for one per core. Default: as many as pay.")
+        int | None,
+        typer.Option(help="Processes; -1 for one per core. Default: several, for long work."),
     ] = None
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = (
-        None
-    )
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None
 
 
 def history(
@@ -44,9 +48,18 @@ def history(
     revise: Annotated[
         bool, typer.Option("--revise", help="Move a history of termfit 1.0 to today's rules.")
     ] = False,
-    show: Annotated[HistoryTable, typer.Option(help="The table to print.")] = "curves",
+    show: Annotated[
+        HistoryTable,
+        typer.Option(
+            help="The table to print. days has each fit's error, scores each bond's z-scores, and "
+            "signal what they foretold."
+        ),
+    ] = "curves",
 ) -> None:
-    """Fit every date. With --out, keep it there with explorer.html, and fit only what is new."""
+    """Fit every date.
+
+    --out stores the history with explorer.html, and a later run fits only what is new.
+    """
     from termfit.history.fit_dates import fit_history
     from termfit.history.pca import pca
     from termfit.history.store import market_for
@@ -76,9 +89,10 @@ def history(
     if output.out:
         from termfit.reports.explorer import update_explorer
 
-        update_explorer(fits, output.out)
+        update_explorer(_reworded(fits), output.out)
     error = fits.days["rms_error_bp"].mean()
-    note(f"{len(fits.models)} dates fitted, with a mean RMS error of {error:.2f} bp.")
+    count = f"{len(fits.models)} date{'s' * (len(fits.models) > 1)}"
+    note(f"{count} fitted, with a mean RMS error of {error:.2f} bp.")
     if len(noted := fits.days[fits.days["notes"] != ""]):
         dates = listing(noted["date"].dt.date, 2)
         note(f"--show days has notes on {dates}. On the last: {noted['notes'].iloc[-1]}")
@@ -96,5 +110,13 @@ def history(
     elif show in ("scores", "signal"):
         table = residual_scores(fits) if show == "scores" else check_signal(fits)
     else:
-        table = getattr(fits, show).drop(columns="digest", errors="ignore")
+        shown = _reworded(fits) if output.format == "table" else fits
+        table = getattr(shown, show).drop(columns="digest", errors="ignore")
     replace(output, out=None).show(table, show)
+
+
+def _reworded(fits: "History") -> "History":
+    """Return a history for people to read, whose remedies are this command's options."""
+    days = fits.days
+    texts = {name: days[name].map(worded, "ignore") for name in ("status", "warnings", "notes")}
+    return replace(fits, days=days.assign(**texts))

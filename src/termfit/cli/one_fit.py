@@ -25,11 +25,13 @@ class IndexOptions:
     """What a real curve makes of ``--price-index``."""
 
     seasonal: Annotated[
-        bool, typer.Option("--seasonal", help="Take the index's seasons out of real rates.")
+        bool, typer.Option("--seasonal", help="Take the price index's seasons out of real rates.")
     ] = False
     lag: Annotated[
         bool | None,
-        typer.Option(help="Treat the indexation lag. Default: with an index, but not for TIPS."),
+        typer.Option(
+            help="Allow for the indexation lag. Default: with --price-index, but not for TIPS."
+        ),
     ] = None
 
 

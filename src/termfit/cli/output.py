@@ -24,6 +24,7 @@ _DECIMALS |= {
     "_ms": 1,
     "freedom": 1,
     "instruments": 0,
+    "stray_prices": 0,
     "value": 6,
     "": 3,
 }
@@ -33,7 +34,7 @@ _DECIMALS |= {
 class Output:
     """The ``--format``, ``--out`` and ``--excel`` options."""
 
-    format: Annotated[Format, typer.Option(help="For standard output.")] = "table"
+    format: Annotated[Format, typer.Option(help="How to print the table.")] = "table"
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write files here.")] = None
     excel: Annotated[
         bool, typer.Option("--excel", help="Mark CSV as UTF-8, which Excel on Windows needs.")
@@ -65,8 +66,8 @@ TenorsOption = Annotated[
 ]
 
 
-def parse_tenors(text: str | None) -> list[float] | None:
-    """Read the ``--tenors`` option as years."""
+def parse_tenors(text: str | None, option: str = "--tenors") -> list[float] | None:
+    """Read an option's list of tenors as years."""
     from termfit.conventions.tenors import Tenor
 
     if text is None:
@@ -75,7 +76,9 @@ def parse_tenors(text: str | None) -> list[float] | None:
         words = [word.strip() for word in text.split(",")]
         return [Tenor.parse(w).years if w[-1:].isalpha() else float(w) for w in words]
     except ValueError:
-        raise InputError(f"--tenors takes a list such as 6M,1,2,5, not {text!r}.") from None
+        raise InputError(
+            f"{option} takes tenors or years, such as 6M or 2, not {text!r}."
+        ) from None
 
 
 @contextmanager

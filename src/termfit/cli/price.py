@@ -68,7 +68,7 @@ def price(
     from termfit.valuation.price_list import price_bonds
 
     options: dict[str, Any] = source.options() | asdict(held)
-    options["key_tenors"] = parse_tenors(held.key_tenors)
+    options["key_tenors"] = parse_tenors(held.key_tenors, "--key-tenors")
     # A saved real curve shows its kind, and needs no option.
     options["curve"] = None if source.curve == "nominal" else source.curve
     priced = price_bonds(

@@ -8,9 +8,10 @@ from termfit.cli.output import aligned
 if TYPE_CHECKING:
     import pandas as pd
 
+SHORT_LEGEND = "Gaps are in bp, and positive is cheap. --verbose explains the columns."
 TRADES_LEGEND = "Nominals are per 100 of the first bond. Gains are in bp on its DV01."
 _WIDTH, _LEAST_NAME, _TRADE_NAME, _MOST_NAMED = 100, 16, 26, 5
-_SCREEN = {
+HEADINGS = {
     "name": "name",
     "maturity": "maturity",
     "yield_pct": "yield",
@@ -37,12 +38,12 @@ _TRADES = {
 def screen_text(ranked: "pd.DataFrame") -> str:
     """Lay out the main columns of the table of `out_of_line`. Names get the room that is left."""
     marks = ranked["extrapolated"].map({True: "*", False: ""})
-    shown = ranked.assign(signal=ranked["signal"] + marks).filter(list(_SCREEN))
+    shown = ranked.assign(signal=ranked["signal"] + marks).filter(list(HEADINGS))
     shown = shown.drop(columns="residual_bp" if "z_score" in shown else [])
     decimals = {"yield_pct": 3, "breakeven_pct": 2, "z_score": 1, "score": 2, "": 1}
-    taken = max(map(len, aligned(shown.drop(columns="name"), _SCREEN, decimals).splitlines()))
+    taken = max(map(len, aligned(shown.drop(columns="name"), HEADINGS, decimals).splitlines()))
     names = shown["name"].map(lambda name: _shortened(name, max(_WIDTH - 2 - taken, _LEAST_NAME)))
-    return aligned(shown.assign(name=names), _SCREEN, decimals)
+    return aligned(shown.assign(name=names), HEADINGS, decimals)
 
 
 def legend(ranked: "pd.DataFrame") -> str:

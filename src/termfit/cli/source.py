@@ -28,23 +28,35 @@ class Source:
 
     market: Annotated[
         str | None,
-        typer.Option(
-            help="gilt, bund, ust, btp, FR and so on; eur, usd, gbp, jpy, dem; or a TOML file."
+        _option(
+            "NAME",
+            "The conventions, if the file does not show them. Bonds: gilt, bund, ust, btp, FR, ... "
+            "Swaps: eur, usd, gbp, jpy, dem. Or a TOML file.",
         ),
     ] = None
-    date: Annotated[str | None, typer.Option(help="The trade date, such as 2016-06-30.")] = None
-    reference: Annotated[
-        list[str] | None, _option("FILE", "Issue dates, first coupons or amounts. Repeatable.")
+    date: Annotated[
+        str | None, _option("DATE", "The one trade date to take, such as 2016-06-30.")
     ] = None
-    issuer: Annotated[str | None, _option("CODE", "Whose bonds: IT, DE,NL or all.")] = None
-    index: Annotated[str | None, _option("NAME", "Which curve's rates to take.")] = None
+    reference: Annotated[
+        list[str] | None,
+        _option("FILE", "A table of the bonds' issue dates, first coupons or amounts. Repeatable."),
+    ] = None
+    issuer: Annotated[
+        str | None, _option("CODE", "Whose bonds to take, as in IT or DE,NL or all.")
+    ] = None
+    index: Annotated[
+        str | None,
+        _option("NAME", "In a file of several indices' rates, the one to take, such as EONIA."),
+    ] = None
     strict: Annotated[
         bool | None, typer.Option(help="Stop on a bad row, or skip it. Default: stop if over 5%.")
     ] = None
     sheet: Annotated[str | None, _option("NAME", "A workbook's sheet, or its number.")] = None
     columns: Annotated[
         list[str] | None,
-        _option("NAME=HEADER,...", "By header, letter or number: coupon=Zins,price=F."),
+        _option(
+            "NAME=HEADER,...", "Point out columns by header, letter or number: coupon=Zins,price=F."
+        ),
     ] = None
     date_order: Annotated[str | None, _option("dmy|mdy|ymd", "How to read 07/12/27.")] = None
     decimal: Annotated[str | None, _option(".|,", "The decimal mark.")] = None
@@ -57,13 +69,23 @@ class Source:
     ] = None
     encoding: Annotated[str | None, _option("NAME", "A code page, such as cp850.")] = None
     curve: Annotated[
-        str, _option("nominal|real|inflation", "Nominal bonds, index-linked ones, or both.")
+        str,
+        _option(
+            "nominal|real|inflation",
+            "Of nominal bonds, of index-linked ones, or the first less the second.",
+        ),
     ] = "nominal"
     price_index: Annotated[
-        list[str] | None, _option("FILE", "The RPI or CPI, or its release dates. Repeatable.")
+        list[str] | None,
+        _option(
+            "FILE", "For index-linked bonds, the RPI or CPI, or its release dates. Repeatable."
+        ),
     ] = None
     strips: Annotated[
-        str | None, _option("screen|fit", "Show strips against the curve, or fit them too.")
+        str | None,
+        _option(
+            "screen|fit", "Show strips against the curve, or fit them too. Default: leave them out."
+        ),
     ] = None
 
     def quotes(self, *files: str) -> "pd.DataFrame":

@@ -39,26 +39,24 @@ class Voice:
             return keyword[0]
         in_toml = {"True": "true", "False": "false"}.get(value, value.replace(": ", " = "))
         if "config" in self.options:
-            return f"{name} = {in_toml or '...'} {_place_of(name)} the config"
+            from termfit.publication.config import table_of
+
+            under = f" under [{table}]" if (table := table_of(name)) else ""
+            return f"{name} = {in_toml or '...'}{under} in the config"
         if "settings" in self.options:
             return f"--set {name}={re.sub(r'[() ]', '', in_toml) or '...'}"
         return keyword[0]
 
 
-def _place_of(key: str) -> str:
-    from termfit.publication.config import _KEYS, _READ_OPTIONS, _STYLE_KEYS
-    from termfit.publication.sample import Sample
-
-    if key in (*_KEYS, *_STYLE_KEYS):
-        return "in"
-    table = "read" if key in _READ_OPTIONS else "sample" if hasattr(Sample, key) else "settings"
-    return f"under [{table}] in"
-
-
 VOICE: ContextVar[Voice] = ContextVar("voice")
+
+
+def worded(text: str) -> str:
+    """Return a message with the running command's remedies, for a page or a table."""
+    return _KEYWORD.sub(VOICE.get(Voice())._remedy, text)
 
 
 def note(text: str) -> None:
     """Tell the user something on standard error, with no control codes from their files."""
-    if (worded := VOICE.get(Voice()).worded(text)) is not None:
-        sys.stderr.write(CONTROL.sub(" ", worded) + "\n")
+    if (said := VOICE.get(Voice()).worded(text)) is not None:
+        sys.stderr.write(CONTROL.sub(" ", said) + "\n")

@@ -48,6 +48,13 @@ _NOT_READ_OPTIONS = ("source", "market", "date", "reference", "layout", "curve",
 _READ_OPTIONS = [n for n in inspect.signature(read_quotes).parameters if n not in _NOT_READ_OPTIONS]
 
 
+def table_of(key: str) -> str | None:
+    """Name the table that holds a library keyword, or return None for a key at the top."""
+    if key in (*_KEYS, *_STYLE_KEYS):
+        return None
+    return "read" if key in _READ_OPTIONS else "sample" if hasattr(Sample, key) else "settings"
+
+
 @dataclass(frozen=True)
 class Exclusion:
     """A bond, by id or name, that is left out from `start` to `end`; by default always."""

@@ -32,7 +32,7 @@ def chart(
     """Draw on a figure of this many inches. `tips` show when the pointer is on a bond's point.
 
     Matplotlib draws the data and chooses the ticks. The template rules and labels the axes, since
-    a browser aligns text by itself, and measuring it was half the cost of a chart.
+    a browser aligns text by itself, and measuring it was most of the cost of a chart.
     """
     width, height = (_POINTS_AN_INCH * inches for inches in size)
     right, bottom = width - _RIGHT, height - _BOTTOM

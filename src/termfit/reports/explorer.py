@@ -13,7 +13,6 @@ from jinja2.utils import htmlsafe_json_dumps
 
 from termfit.curves.curve import Curve
 from termfit.errors import InputError, TermfitError, TermfitWarning, listing, warn
-from termfit.fitters.fitted_curve import REAL_START
 from termfit.fitters.inflation_curve import InflationCurve
 from termfit.history.premia import MODEL_FILE, TermPremia, term_premia
 from termfit.history.record import History
@@ -25,6 +24,7 @@ from termfit.reports.explorer_data import (
     packed_curves,
     packed_premia,
 )
+from termfit.reports.shown_rates import reach_from
 from termfit.reports.software import version
 from termfit.reports.templating import template
 from termfit.storage.atomic import write_text
@@ -164,7 +164,7 @@ def _curves(history: History) -> dict[str, dict[dt.date, Reached]]:
     shortest = {day.date(): t for day, t in fitted.groupby("date")["maturity_years"].min().items()}
     curves: dict[str, dict[dt.date, Reached]] = {}
     for date, model in history.models.items():
-        first = shortest.get(date, 0.0) * (0.5 if model.kind == "nominal" else REAL_START)
+        first, _ = reach_from(shortest.get(date, 0.0), model)
         parts: list[Curve] = [model]
         parts += [model.real, model.nominal] if isinstance(model, InflationCurve) else []
         for curve in parts:

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from termfit.history.forecast_result import Forecast
+from termfit.reports.curve_plots import MATURITY
 from termfit.reports.look import COLOURS, INK, new_figure, save_figure, styled
 
 
@@ -18,7 +19,7 @@ def plot_forecast(forecast: Forecast, ax: Axes | None = None) -> Axes:
     """
     rows, last = _longest(forecast.table), forecast.observed.iloc[-1].dropna()
     years, colour = rows["maturity_years"], COLOURS[0]
-    ax = styled(ax, "Maturity, years", "Zero rate, %")
+    ax = styled(ax, MATURITY, "Zero rate, %")
     ends = rows["lower_pct"], rows["upper_pct"]
     ax.fill_between(years, *ends, color=colour, alpha=0.15, linewidth=0, label="90% interval")
     ax.plot(years, rows["zero_pct"], ".-", color=colour, label="Forecast")
@@ -29,10 +30,16 @@ def plot_forecast(forecast: Forecast, ax: Axes | None = None) -> Axes:
 
 
 def plot_forecast_record(forecast: Forecast, ax: Axes | None = None) -> Axes:
-    """Draw the past errors at the longest horizon, of the model and of no change."""
+    """Draw the past errors at the longest horizon, of the model and of no change.
+
+    >>> import termfit as tf
+    >>> forecast = tf.forecast(tf.datasets.path("synthetic_yields.csv"), "6M")
+    >>> [line.get_label() for line in plot_forecast_record(forecast).lines]
+    ['The model', 'No change']
+    """
     rows = _longest(forecast.record)
     years = rows["maturity_years"]
-    ax = styled(ax, "Maturity, years", "RMS error, bp (lower is better)")
+    ax = styled(ax, MATURITY, "RMS error, bp (lower is better)")
     ax.plot(years, rows["rms_error_bp"], ".-", color=COLOURS[0], label="The model")
     ax.plot(years, rows["no_change_rms_error_bp"], ".--", color=INK, label="No change")
     ax.set_ylim(0, 1.1 * ax.get_ylim()[1])

@@ -24,7 +24,7 @@ def plot_heat_map(history: History, ax: Axes | None = None) -> Axes:
         raise InputError("The history has no residuals to draw. See its failures.")
     ax = styled(ax, "", "")
     latest = history.residuals.groupby("id").last()
-    due = latest["date"].astype("int64") / (1000 * 86400 * 365) + latest["maturity_years"]
+    due = (latest["date"] - latest["date"].max()).dt.days / 365 + latest["maturity_years"]
     panel = history.panel("residual_bp")[due.sort_values().index]
     limit = max(float(np.nanpercentile(np.abs(panel), 98)), 0.1)
     rows = np.arange(panel.shape[1])

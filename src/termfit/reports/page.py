@@ -1,7 +1,7 @@
 """The report: one HTML file that needs nothing else."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -14,6 +14,7 @@ from termfit.curves.curve import Curve
 from termfit.errors import InputError
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.inflation_curve import InflationCurve
+from termfit.history.record import History
 from termfit.reports.charts import chart
 from termfit.reports.coupon_effect import CouponEffect
 from termfit.reports.curve_plots import plot_band, plot_change
@@ -55,6 +56,15 @@ class Earlier(NamedTuple):
         if isinstance(curve, FittedCurve):
             return cls(date or curve.matrix.date, curve, reach(curve))
         return cls(date, curve, (0.0, curve._last_shown()))
+
+    @classmethod
+    def in_history(cls, history: History, today: dt.date | None) -> Self | None:
+        """Describe the last curve before a date; of an inflation history, the real one."""
+        date = max((day for day in history.models if today and day < today), default=None)
+        if date is None:
+            return None
+        curve = history.curve(date)
+        return cls.of(getattr(curve, "real", curve), date)
 
 
 def write_report(
@@ -100,12 +110,14 @@ def report_html(
     par_coupons: str | None = None,
     doubts: Sequence[str] = (),
     nominal: FittedCurve | None = None,
+    worded: Callable[[str], str] = str,
 ) -> str:
     """Return the page. `screen` saves making one, and `doubts` join the fit's warnings.
 
     With the day's `nominal` fit, the page of a real curve opens with the three curves.
+    Notes and warnings go through `worded`, by which a command names its own options as remedies.
     """
-    screen = screened(curve, nominal=nominal) if screen is None else screen
+    screen = screened(curve).beside(nominal) if screen is None else screen
     if curve.kind == "real" and title == "Yield curve":
         title = "Real and inflation curves" if nominal else "Real yield curve"
     if nominal:
@@ -123,7 +135,8 @@ def report_html(
         previous=previous,
         compounding=compounding,
         par_coupons=par_coupons,
-        doubts=dict.fromkeys([*curve.warnings, *doubts]),
+        notes=map(worded, curve.notes),
+        doubts=dict.fromkeys(map(worded, [*curve.warnings, *doubts])),
         rates=rates.to_dict("records"),
         key_rates=(key_rates if len(key_rates) > 2 else rates).to_dict("records"),
         bonds=bonds.to_dict("records"),

@@ -19,8 +19,12 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 def reach(curve: FittedCurve) -> tuple[float, float]:
     """Return the years from short of the first fitted bond to a twentieth past the last."""
-    share = 0.5 if curve.kind == "nominal" else REAL_START
-    return float(share * curve.matrix.maturities[curve.used].min()), curve._last_shown()
+    return reach_from(curve.matrix.maturities[curve.used].min(), curve)
+
+
+def reach_from(shortest: float, curve: Curve) -> tuple[float, float]:
+    """Return the `reach` of a curve that was stored without its bonds."""
+    return float(shortest * (0.5 if curve.kind == "nominal" else REAL_START)), curve._last_shown()
 
 
 def par_rates(curve: Curve, times: Floats, coupons: str | None = None) -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from termfit.errors import InputError, check_choice, listing
+from termfit.reports.curve_plots import MATURITY
 from termfit.reports.history_plots import with_dates
 from termfit.reports.look import COLOURS, DASHES, literal, new_figure, save_figure, styled
 from termfit.spreads.spread_tables import Spreads
@@ -23,10 +24,17 @@ def plot_spreads(
 
     For up to three, each bond's z-spread is a dot. That is a mean over the bond's payments, so
     long bonds lie below a rising curve.
+
+    >>> import termfit as tf
+    >>> gilts = tf.read_quotes(tf.datasets.path("synthetic_day.csv"), market="gilt")
+    >>> agency = gilts[["date", "coupon", "maturity"]].assign(yield_pct=gilts["yield_pct"] + 0.4)
+    >>> spreads = tf.fit_spreads(agency.assign(issuer="Agency"), gilts, "gilt")
+    >>> plot_spreads(spreads).get_ylabel()
+    'Zero-coupon spread, bp'
     """
     day = spreads.table[spreads.table["date"] == pd.Timestamp(spreads.date)]
     names, among = _chosen(spreads, day, issuers)
-    ax = styled(ax, "Years to maturity", "Zero-coupon spread, bp")
+    ax = styled(ax, MATURITY, "Zero-coupon spread, bp")
     # A tenor that an issuer lacks breaks its line.
     lines = day.pivot_table("spread_bp", "maturity_years", "issuer")[names]
     for name, colour in _draw(ax, lines, marker="o", markersize=2.5).items():
@@ -47,12 +55,20 @@ def plot_spreads(
 
 def plot_spread_history(
     spreads: Spreads,
+    tenor: float | None = None,
     ax: Axes | None = None,
     *,
-    tenor: float | None = None,
     issuers: Sequence[str] | None = None,
 ) -> Axes:
-    """Draw the spreads at one `tenor` through time; by default the one nearest to ten years."""
+    """Draw the spreads at one `tenor` through time; by default the one nearest to ten years.
+
+    >>> import termfit as tf
+    >>> gilts = tf.read_quotes(tf.datasets.path("synthetic_gilts.csv.gz"), market="gilt")[:84]
+    >>> agency = gilts[["date", "coupon", "maturity"]].assign(yield_pct=gilts["yield_pct"] + 0.4)
+    >>> spreads = tf.fit_spreads(agency.assign(issuer="Agency"), gilts, "gilt")
+    >>> plot_spread_history(spreads, 5).get_ylabel()
+    'Zero-coupon spread, bp'
+    """
     tenors = np.unique(spreads.table["maturity_years"])
     if tenor is None:
         tenor = float(tenors[np.argmin(np.abs(tenors - 10))])
@@ -77,7 +93,7 @@ def write_spread_plots(spreads: Spreads, folder: Path) -> None:
         plots["spread_history"] = plot_spread_history
     for name, plot in plots.items():
         figure = new_figure(9, 5)
-        plot(spreads, figure.subplots())
+        plot(spreads, ax=figure.subplots())
         save_figure(figure, folder / f"{name}.png")
 
 

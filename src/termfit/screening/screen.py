@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from termfit.arrays import BP, Floats
+from termfit.arrays import BP
 from termfit.conventions.tenors import Tenor
 from termfit.curves.curve import Curve
 from termfit.errors import FitError, InputError, warn
@@ -23,13 +23,35 @@ from termfit.screening.signals import WINDOW, todays_scores
 
 _BUSINESS_DAYS = 252
 _FAR_REPO = 0.04
+_HORIZON = 0.25
 
 
-class Screened(NamedTuple):
-    """The table of `rich_cheap`, indexed by row of the matrix, and the fit behind fair value."""
+@dataclass(frozen=True)
+class Screened:
+    """The table of `rich_cheap`, indexed by row of the matrix, and what it was made from."""
 
     table: pd.DataFrame
+    curve: FittedCurve
     fair: FittedCurve
+    horizon: float
+
+    def against(self, history: History | None, window: int) -> Self:
+        """Add each bond's scores against its own past, and expect the gain that they foretell."""
+        if history is None:
+            return self
+        scores = todays_scores(self.curve, history, window)
+        closing = 1 - 0.5 ** (self.horizon * _BUSINESS_DAYS / scores["half_life_days"])
+        expected = {"expected_bp": scores["deviation_bp"] * closing} if closing.count() else {}
+        return replace(self, table=self.table.assign(**scores, **expected))
+
+    def beside(self, nominal: Curve | None) -> Self:
+        """Add each linker's breakeven inflation on a nominal curve."""
+        if nominal is None:
+            return self
+        # Joining the two refuses curves of the wrong kinds, or of two dates.
+        nominal = InflationCurve(nominal, self.curve).nominal._unbounded()
+        breakevens = pd.Series(-100 * z_spreads(nominal, self.curve.matrix))
+        return replace(self, table=self.table.assign(breakeven_pct=breakevens))
 
 
 def rich_cheap(
@@ -37,7 +59,7 @@ def rich_cheap(
     history: History | None = None,
     *,
     effects: str | Sequence[str] = "auto",
-    horizon: float | str = 0.25,
+    horizon: float | str = _HORIZON,
     repo_rate: float | None = None,
     window: int = WINDOW,
     nominal: Curve | None = None,
@@ -64,34 +86,24 @@ def rich_cheap(
     >>> screen["name"].iloc[-1], bool(screen["residual_bp"].iloc[-1] < 0)
     ('DBR4.75 7/8', True)
     """
-    found = screened(
-        curve,
-        history,
-        effects=effects,
-        horizon=horizon,
-        repo_rate=repo_rate,
-        window=window,
-        nominal=nominal,
-    )
+    found = screened(curve, effects, horizon, repo_rate).against(history, window).beside(nominal)
     return found.table.reset_index(drop=True)
 
 
 def screened(
     curve: FittedCurve,
-    history: History | None = None,
-    *,
     effects: str | Sequence[str] = "auto",
-    horizon: float | str = 0.25,
+    horizon: float | str = _HORIZON,
     repo_rate: float | None = None,
-    window: int = WINDOW,
-    nominal: Curve | None = None,
 ) -> Screened:
-    """Do the work of `rich_cheap`, and keep the fit with effects for a report to draw."""
+    """Set each bond against the day's fair value."""
     if not isinstance(curve, FittedCurve):
         raise InputError("rich_cheap takes a fitted curve: tf.fitter().fit(matrix).")
     horizon = Tenor.parse(horizon).years if isinstance(horizon, str) else horizon
-    if not 0 < horizon <= 10 or not abs(repo_rate or 0) < 0.5:
-        raise InputError("horizon is years, up to 10, and repo_rate a decimal such as 0.04.")
+    if not 0 < horizon <= 10:
+        raise InputError(f"`horizon` is up to 10 years, or a tenor such as 3M, not {horizon:g}.")
+    if not abs(repo_rate or 0) < 0.5:
+        raise InputError(f"A repo rate of {repo_rate:.0%} cannot be right. Check its unit.")
     matrix, residuals = curve.matrix, curve.residuals
     bonds, flows = matrix.instruments, matrix.cashflows
     reaching = curve._unbounded()
@@ -133,19 +145,8 @@ def screened(
         # termfit 1.0 also asked that a bond lie on that side of the curve.
         agrees = screen["residual_bp"] * screen["held_out_bp"] > 0
         screen["verdict"] = screen["verdict"].where(agrees, "fair")
-    if history is not None:
-        scores = todays_scores(curve, history, window)
-        closing = 1 - 0.5 ** (horizon * _BUSINESS_DAYS / scores["half_life_days"])
-        expected = scores["deviation_bp"] * closing if closing.count() else unexplained
-        screen = screen.assign(**scores, expected_bp=expected)
-    if nominal is not None:
-        screen["breakeven_pct"] = 100 * _breakevens(curve, nominal)
-    return Screened(screen.sort_values("residual_bp", ascending=False, kind="stable"), fair)
-
-
-def _breakevens(real: FittedCurve, nominal: Curve) -> Floats:
-    # Joining the two refuses curves of the wrong kinds, or of two dates.
-    return -z_spreads(InflationCurve(nominal, real).nominal._unbounded(), real.matrix)
+    cheapest_first = screen.sort_values("residual_bp", ascending=False, kind="stable")
+    return Screened(cheapest_first, curve, fair, horizon)
 
 
 def _fair_value_fit(curve: FittedCurve, effects: str | Sequence[str]) -> FittedCurve:

@@ -118,7 +118,7 @@ def sound_panel(history: History) -> pd.DataFrame:
 def check_window(window: int) -> None:
     """Refuse a window that is too short to score against."""
     if window < LEAST_DAYS:
-        raise InputError(f"window is a number of dates, at least {LEAST_DAYS}, not {window}.")
+        raise InputError(f"`window` is a number of dates, at least {LEAST_DAYS}, not {window}.")
 
 
 def scores_of(panel: pd.DataFrame, sound: pd.DataFrame, window: int) -> dict[str, pd.DataFrame]:

@@ -76,7 +76,7 @@ def butterflies(screen: pd.DataFrame, *, spread_bp: float = DEFAULT_SPREAD_BP) -
 def _tradable(screen: pd.DataFrame, spread_bp: float) -> pd.DataFrame:
     """Keep the bonds whose residual means something: not outliers, nor the two ends."""
     if not spread_bp >= 0:
-        raise InputError(f"spread_bp is a bid-ask spread in bp, 0 or more, not {spread_bp!r}.")
+        raise InputError(f"`spread_bp` is a bid-ask spread in bp, 0 or more, not {spread_bp!r}.")
     sound = (screen["status"] == "ok") & ~screen["extrapolated"] & screen["expected_bp"].notna()
     return screen[sound].fillna({"bid_ask_bp": spread_bp}).sort_values(["maturity_years", "id"])
 
