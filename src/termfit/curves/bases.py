@@ -1,18 +1,24 @@
 """Families of functions of time, whose weighted sums make fitted curves."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.interpolate import BSpline
 
 from termfit.arrays import Floats
+from termfit.curves.spline_pieces import Polynomials, spline_pieces
 from termfit.storable import Storable
 
 # Enough for the square of a cubic, exactly.
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+# A million times by some hundred functions would not fit in memory at once.
+_BLOCK = 4096
+
+# From times, and 0 or the order of a derivative, to a row per time.
+OfTime = Callable[[Floats, int], Floats]
 
 
 class Basis(Storable, ABC):
@@ -26,6 +32,16 @@ class Basis(Storable, ABC):
     def slopes(self, times: Floats) -> Floats:
         """Evaluate their derivatives."""
 
+    def _weighted(self, weights: Floats) -> OfTime:
+        """Return the functions' weighted sum."""
+        return partial(_sum_in_blocks, self, weights)
+
+
+def _sum_in_blocks(basis: Basis, weights: Floats, times: Floats, derivative: int) -> Floats:
+    functions = basis.slopes if derivative else basis.values
+    blocks = range(0, max(len(times), 1), _BLOCK)
+    return np.concatenate([functions(times[at : at + _BLOCK]) @ weights for at in blocks])
+
 
 def clamped(breaks: Floats, degree: int) -> Floats:
     """Repeat the first and last break, which gives the knots of a spline that ends there."""
@@ -34,31 +50,20 @@ def clamped(breaks: Floats, degree: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class SplineBasis(Basis, tag="spline-basis"):
-    """The B-splines on a whole knot sequence or, if `integrated`, their integrals from 0."""
+    """The B-splines on a whole knot sequence or, if `integrated`, their integrals from 0.
+
+    Integrals need knots that are `clamped`.
+    """
 
     knots: Floats
     degree: int = 3
     integrated: bool = False
 
-    @cached_property
-    def _spline(self) -> BSpline:
-        knots, degree = np.asarray(self.knots, dtype=float), self.degree
-        columns = np.eye(len(knots) - degree - 1)
-        if knots[-1] != knots[-1 - degree]:
-            # Further knots and zero weights let the last splines fall to 0, as they should.
-            knots = np.append(knots, knots[-1] + np.arange(1, degree + 2))
-            columns = np.vstack([columns, np.zeros((degree + 1, len(columns)))])
-        if self.integrated:
-            areas = (knots[degree + 1 :] - knots[: -degree - 1]) / (degree + 1)
-            columns = np.vstack([0 * columns[0], np.cumsum(areas[:, None] * columns, axis=0)])
-            knots, degree = clamped(knots, 1), degree + 1
-        return BSpline.construct_fast(knots, columns, degree)
-
     def values(self, times: Floats) -> Floats:
-        return np.asarray(self._spline(times))
+        return self._each(times, 0)
 
     def slopes(self, times: Floats) -> Floats:
-        return np.asarray(self._spline(times, 1))
+        return self._each(times, 1)
 
     def roughness(self, derivative: int, breaks: Floats | None = None) -> tuple[Floats, Floats]:
         """Return times and a matrix R such that ``|R c|^2`` integrates a squared derivative.
@@ -71,7 +76,43 @@ class SplineBasis(Basis, tag="spline-basis"):
         half = np.diff(edges)[:, None] / 2
         times = (edges[:-1, None] + half * (1 + _GAUSS_NODES)).ravel()
         root_weights = np.sqrt(half * _GAUSS_WEIGHTS).reshape(-1, 1)
-        return times, root_weights * self._spline(times, derivative + self.integrated)
+        return times, root_weights * self._each(times, derivative + self.integrated)
+
+    def _weighted(self, weights: Floats) -> OfTime:
+        return self._integral(weights) if self.integrated else super()._weighted(weights)
+
+    def _each(self, times: Floats, derivative: int) -> Floats:
+        if not self.integrated:
+            return self._splines(times, derivative)
+        return self._integral(np.eye(len(self.knots) - self.degree - 1))(times, derivative)
+
+    def _integral(self, weights: Floats) -> Polynomials:
+        """Integrate a weighted sum, or one for each column. That is a spline of one degree more."""
+        knots, order = np.asarray(self.knots, dtype=float), self.degree + 1
+        areas = (knots[order:] - knots[:-order]) / order
+        totals = np.zeros((len(weights) + 1, weights[0].size))
+        np.cumsum(areas[:, None] * weights.reshape(len(weights), -1), axis=0, out=totals[1:])
+        pieces = self._pieces_of_integrals
+        terms = pieces @ totals[np.arange(len(pieces))[:, None] + np.arange(order + 1)]
+        terms = terms.swapaxes(0, 1).reshape(order + 1, len(pieces), *weights.shape[1:])
+        return Polynomials(knots[self.degree : len(weights) + 1], terms)
+
+    @cached_property
+    def _pieces_of_integrals(self) -> Floats:
+        return spline_pieces(clamped(self.knots, 1), self.degree + 1)
+
+    @cached_property
+    def _splines(self) -> OfTime:
+        from scipy.interpolate import BSpline
+
+        knots, degree = np.asarray(self.knots, dtype=float), self.degree
+        columns = np.eye(len(knots) - degree - 1)
+        if knots[-1] != knots[-1 - degree]:
+            # Further knots and zero weights let the last splines fall to 0, as they should.
+            knots = np.append(knots, knots[-1] + np.arange(1, degree + 2))
+            columns = np.vstack([columns, np.zeros((degree + 1, len(columns)))])
+        splines: OfTime = BSpline.construct_fast(knots, columns, degree)
+        return splines
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,22 +1,14 @@
 """Curves that are weighted sums of basis functions."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from termfit.arrays import Floats
-from termfit.curves.bases import Basis
+from termfit.curves.bases import Basis, OfTime
 from termfit.curves.curve import Curve
 from termfit.errors import FitError
-
-# A million times by some hundred functions would not fit in memory at once.
-_BLOCK = 4096
-
-
-def _weighted(functions: Callable[[Floats], Floats], weights: Floats, times: Floats) -> Floats:
-    blocks = range(0, max(len(times), 1), _BLOCK)
-    return np.concatenate([functions(times[at : at + _BLOCK]) @ weights for at in blocks])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +19,14 @@ class ExponentCurve(Curve, tag="exponent-curve"):
     coefficients: Floats
 
     def _log_discount(self, times: Floats) -> Floats:
-        return -_weighted(self.basis.values, self.coefficients, times)
+        return -self._exponent(times, 0)
 
     def _log_discount_slope(self, times: Floats) -> Floats:
-        return -_weighted(self.basis.slopes, self.coefficients, times)
+        return -self._exponent(times, 1)
+
+    @cached_property
+    def _exponent(self) -> OfTime:
+        return self.basis._weighted(np.asarray(self.coefficients))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +40,13 @@ class DiscountCurve(Curve, tag="discount-curve"):
 
     def level(self, times: Floats) -> Floats:
         """Return the bracket of the formula. Where it is not positive there are no rates."""
-        return self.constant + _weighted(self.basis.values, self.coefficients, times)
+        return self.constant + self.basis._weighted(self.coefficients)(times, 0)
 
     def _log_discount(self, times: Floats) -> Floats:
         return np.log(self._positive_level(times)) - self.rate * times
 
     def _log_discount_slope(self, times: Floats) -> Floats:
-        slopes = _weighted(self.basis.slopes, self.coefficients, times)
+        slopes = self.basis._weighted(self.coefficients)(times, 1)
         return slopes / self._positive_level(times) - self.rate
 
     def _positive_level(self, times: Floats) -> Floats:

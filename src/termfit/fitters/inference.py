@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from scipy.linalg import qr
-from scipy.special import stdtrit
 
 from termfit.arrays import BP, Columns, Floats
 from termfit.curves.curve import REACH
@@ -33,6 +32,8 @@ class Summary(str):
 
 def critical_value(posterior: Posterior, level: float) -> float:
     """Return the two-sided quantile of Student's t."""
+    from scipy.special import stdtrit
+
     if not 0 < level < 1:
         raise InputError(f"level is a probability, such as 0.95, not {level!r}.")
     return float(stdtrit(max(posterior.residual_freedom, 0.01), (1 + level) / 2))

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from termfit.arrays import BP
 from termfit.curves.kernels import WilsonKernel
@@ -88,4 +87,6 @@ class SmithWilson(Fitter, tag="smith-wilson"):
         enough = next((alpha for alpha in _BRACKETS if excess(alpha) <= 0), None)
         if enough is None:
             raise FitError("No alpha brings the forward rate to the ufr in time. Give alpha.")
+        from scipy.optimize import brentq
+
         return fit(brentq(excess, _LEAST_ALPHA, enough, xtol=1e-6) + 1e-6)

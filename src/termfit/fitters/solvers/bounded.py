@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from termfit.arrays import BP, Floats
 from termfit.curves.svensson import SvenssonCurve
@@ -18,6 +17,8 @@ def polish(
 
     `low` and `high` bound the betas and then, unless they stay fixed, the log decay times.
     """
+    from scipy.optimize import least_squares
+
     form, count = starts[0], len(starts[0].betas)
 
     def curve(x: Floats) -> SvenssonCurve:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from termfit.arrays import Floats, Mask
 
@@ -27,6 +26,8 @@ def compact(penalty: Floats) -> Floats:
 
 def search(cost: Callable[[float], float], low: float, high: float, points: int = 12) -> float:
     """Minimise over a positive range: scan a log grid, then refine around the best point."""
+    from scipy.optimize import minimize_scalar
+
     grid = np.linspace(np.log(low), np.log(high), points)
     costs = [cost(float(np.exp(point))) for point in grid]
     best = int(np.argmin(costs))
