@@ -15,7 +15,7 @@ def test_integrated_splines_are_scipys(degree, intervals):
     random = np.random.default_rng(intervals)
     breaks = np.append(0, np.cumsum(10 ** random.uniform(-2, 1, intervals)))
     knots = clamped(breaks, degree)
-    times = np.append(breaks, random.uniform(0, 1.02 * breaks[-1], 200))
+    times = np.append(breaks, random.uniform(0, 2 * breaks[-1] - breaks[-2], 200))
     theirs = BSpline(knots, np.eye(intervals + degree), degree)
     ours = SplineBasis(knots, degree, integrated=True)
     assert ours.values(times) == pytest.approx(theirs.antiderivative()(times), rel=1e-9, abs=1e-11)

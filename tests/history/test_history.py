@@ -1,6 +1,8 @@
 import json
 import subprocess
 import sys
+import warnings
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -160,3 +162,41 @@ def test_the_frozen_history_of_version_1_opens_whole():
         np.testing.assert_allclose(
             100 * history.curve(date).zero(rates["maturity_years"]), rates["zero_pct"], rtol=1e-12
         )
+
+
+SETTINGS = [
+    {},
+    {"errors": "yield"},
+    {"errors": "price", "knots": (2, 5, 10, 20)},
+    {"effects": "coupon"},
+    {"short_rate": 0.05},
+    {"loss": "huber"},
+    {"robust": True},
+    # Too stiff for the normal equations, so each day is solved alone.
+    {"long": 30.0},
+]
+
+
+@pytest.mark.parametrize(
+    "method", [*(tf.fitter("vrp", **given) for given in SETTINGS), tf.fitter("waggoner")], ids=repr
+)
+def test_days_solved_together_are_those_solved_alone(synthetic_quotes, method):
+    quotes = first_days(synthetic_quotes, 3)
+    with warnings.catch_warnings(action="ignore", category=tf.TermfitWarning):
+        history = tf.fit_history(quotes, method=method)
+    assert len(history.models) == 3
+    for date, rows in history.residuals.groupby("date"):
+        alone = tf.FittedCurve.of(method, tf.CashflowMatrix.from_quotes(quotes, date=date))
+        np.testing.assert_allclose(rows["residual_bp"], alone.residuals["residual_bp"], atol=1e-6)
+        held_out = alone.leave_one_out()["held_out_bp"]
+        np.testing.assert_allclose(rows["held_out_bp"], held_out, atol=1e-5)
+
+
+def test_a_subclass_that_solves_in_its_own_way_is_not_bypassed(synthetic_quotes):
+    @dataclass(frozen=True, kw_only=True, repr=False)
+    class Marked(type(tf.fitter("vrp"))):
+        def _estimate(self, problem):
+            return replace(super()._estimate(problem), params={"mark": 1.0})
+
+    history = tf.fit_history(first_days(synthetic_quotes, 2), method=Marked())
+    assert list(history.parameters["parameter"]) == ["mark", "mark"]

@@ -29,7 +29,7 @@ def spline_pieces(knots: Floats, degree: int) -> Floats:
         pieces[1 : order + 1, :order] -= shares
         pieces[:order, 1 : order + 1] -= shares * lows
         pieces[1 : order + 1, 1 : order + 1] += shares
-    return pieces.transpose(2, 0, 1)
+    return np.ascontiguousarray(pieces.transpose(2, 0, 1))
 
 
 @dataclass(frozen=True, eq=False)

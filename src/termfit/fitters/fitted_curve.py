@@ -16,7 +16,8 @@ from termfit.errors import FitError, InputError
 from termfit.fitters import inference
 from termfit.fitters.diagnostics import base_doubts, diagnose
 from termfit.fitters.effects import BondEffects
-from termfit.fitters.shared_settings import solve
+from termfit.fitters.residuals import residuals
+from termfit.fitters.shared_settings import Begun, solve
 from termfit.fitters.solution import Solution
 from termfit.storable import since
 
@@ -60,8 +61,12 @@ class FittedCurve(Curve, tag="fitted-curve"):
     @classmethod
     def of(cls, fitter: "Fitter", matrix: CashflowMatrix) -> Self:
         """Fit and measure the result. Doubts are recorded, and left for the caller to raise."""
+        return cls._finished(fitter, matrix, None)
+
+    @classmethod
+    def _finished(cls, fitter: "Fitter", matrix: CashflowMatrix, begun: Begun | None) -> Self:
         try:
-            solution = solve(fitter, matrix)
+            solution = solve(fitter, matrix, begun)
         except np.linalg.LinAlgError:
             raise FitError(
                 f"These prices do not fix a {fitter.name} curve. Check them, give more, or choose "
@@ -128,7 +133,7 @@ class FittedCurve(Curve, tag="fitted-curve"):
         left the instrument out. Bond effects are not deducted.
         """
         names = {name: self.matrix.instruments[name].array for name in ("id", "name")}
-        return pd.DataFrame(names | self._residuals())
+        return pd.DataFrame(names | residuals([self]))
 
     @property
     def exclusions(self) -> pd.DataFrame:
@@ -199,7 +204,7 @@ class FittedCurve(Curve, tag="fitted-curve"):
         otherwise; knots and smoothing stay as chosen. `refit` fits once per instrument instead.
         ``standard_error_bp`` is what chance alone gives, and ``extrapolated`` marks the two ends.
         """
-        columns = inference.leave_one_out(self, self._solution, refit)
+        columns = inference.leave_one_out(self, refit)
         return pd.DataFrame({"id": self.matrix.instruments["id"].array, **columns})
 
     def held_out_prices(self, held: Mask) -> Floats:
@@ -221,18 +226,6 @@ class FittedCurve(Curve, tag="fitted-curve"):
     def summary(self) -> str:
         """Describe the fit in text: method, errors, diagnostics, parameters and exclusions."""
         return inference.summary(self)
-
-    def _residuals(self) -> Columns:
-        matrix, prices = self.matrix, self._prices
-        market, fitted = matrix.quoted_yields, matrix.cashflows.yields(prices)
-        return {
-            "maturity_years": matrix.maturities,
-            "yield_pct": 100 * market,
-            "fitted_yield_pct": 100 * fitted,
-            "residual_bp": (market - fitted) / BP,
-            "price_residual": matrix.prices - prices,
-            "status": np.where(self.used, "ok", self.reasons),
-        }
 
     def _exclusions(self) -> Columns:
         unused, by_fit = ~self.used, self.matrix._names | {"reason": self.reasons}

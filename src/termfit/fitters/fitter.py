@@ -1,6 +1,7 @@
 """The settings that every method shares."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -120,6 +121,10 @@ class Fitter(Storable, ABC):
     @abstractmethod
     def _estimate(self, problem: Problem) -> Estimate:
         """Solve the weighted problem, usually by one call into a shared solver."""
+
+    def _estimate_together(self, problems: Sequence[Problem]) -> list[Estimate | None]:
+        """Solve many problems at once, if that is quicker. None leaves one to `_estimate`."""
+        return [None] * len(problems)
 
 
 def _names(given: Any) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import qr
 
-from termfit.arrays import BP, Columns, Floats
+from termfit.arrays import BP, Columns, Floats, Mask
 from termfit.curves.curve import REACH
 from termfit.errors import FitError, InputError, check_choice
 from termfit.fitters.posterior import Posterior
@@ -66,31 +66,50 @@ def band(
     return pd.DataFrame({"maturity_years": times, **{k: 100 * v for k, v in columns.items()}})
 
 
-def leave_one_out(curve: "FittedCurve", solution: Solution, refit: bool) -> Columns:
+def leave_one_out(curve: "FittedCurve", refit: bool) -> Columns:
     """Tabulate each row's yield less its fair yield on the fit without it."""
-    matrix, used, posterior = curve.matrix, curve.used, solution.posterior
-    count = int(used.sum())
-    leverage, scales = np.zeros(len(matrix)), np.full(len(matrix), np.nan)
-    leverage[used] = posterior.leverage[:count]
+    matrix, used, solution = curve.matrix, curve.used, curve._solution
+    (leverage, room), noise = _leverage_and_room(curve), solution.posterior.noise
+    scales = np.full(len(matrix), np.nan)
     # A loss that discounts a large error does not make that error any less surprising.
-    scales[used] = (solution.problem.scales / np.sqrt(solution.trust))[:count]
+    scales[used] = (solution.problem.scales / np.sqrt(solution.trust))[: used.sum()]
+    error = noise / np.sqrt(room) / (scales * np.abs(matrix.dollar_durations))
+    fair_yields = matrix.cashflows.yields(prices_without(curve, refit))
+    return {
+        "held_out_bp": (matrix.quoted_yields - fair_yields) / BP,
+        "standard_error_bp": np.where(used & ~np.isnan(room), error, noise) / BP,
+        "leverage": leverage,
+        "extrapolated": at_the_ends(curve),
+    }
+
+
+def prices_without(curve: "FittedCurve", refit: bool = False) -> Floats:
+    """Return each row's fair price on the fit without it."""
+    prices, used, effect_fit = curve.matrix.prices, curve.used, curve._solution.effect_fit
+    room = _leverage_and_room(curve)[1]
+    fair = prices + (curve._fair_prices - prices) / room
+    if effect_fit and effect_fit.held_out is not None:
+        fair[used] = prices[used] + effect_fit.held_out[: used.sum()]
+    for row in np.flatnonzero(used if refit else np.isnan(room)):
+        fair[row] = _refitted_price(curve, int(row))
+    return fair
+
+
+def at_the_ends(curve: "FittedCurve") -> Mask:
+    """Mark the rows that a fit without them would have to extrapolate to."""
+    maturities = curve.matrix.maturities
+    fitted = maturities[curve.used]
+    return np.asarray((maturities <= fitted.min()) | (maturities >= fitted.max()))
+
+
+def _leverage_and_room(curve: "FittedCurve") -> tuple[Floats, Floats]:
+    """Return each row's leverage, and 1 less that; NaN if the row fixes its own fitted price."""
+    used, solution = curve.used, curve._solution
+    count, leverage = int(used.sum()), np.zeros(len(used))
+    leverage[used] = solution.leverage[:count]
     alone = leverage > _MOST_LEVERAGE
     alone[used] |= solution.problem.exact[:count]
-    room = np.where(alone, np.nan, 1 - leverage)
-    fair = matrix.prices + (curve._fair_prices - matrix.prices) / room
-    if solution.effect_fit and (errors := solution.effect_fit.held_out) is not None:
-        fair[used] = np.where(alone[used], np.nan, matrix.prices[used] + errors[:count])
-    for row in np.flatnonzero(used if refit else alone):
-        fair[row] = _refitted_price(curve, int(row))
-    flows, maturities = matrix.cashflows, matrix.maturities
-    error = posterior.noise / np.sqrt(room) / (scales * np.abs(matrix.dollar_durations))
-    ends = (maturities <= maturities[used].min()) | (maturities >= maturities[used].max())
-    return {
-        "held_out_bp": (matrix.quoted_yields - flows.yields(fair)) / BP,
-        "standard_error_bp": np.where(used & ~alone, error, posterior.noise) / BP,
-        "leverage": leverage,
-        "extrapolated": ends,
-    }
+    return leverage, np.where(alone, np.nan, 1 - leverage)
 
 
 def _refitted_price(curve: "FittedCurve", row: int) -> float:

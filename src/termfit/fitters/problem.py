@@ -132,6 +132,13 @@ class Estimate:
     doubts: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeveredEstimate(Estimate):
+    """The answer of a solver that has each row's leverage at hand."""
+
+    leverage: Floats
+
+
 def numbered(prefix: str, values: Any, start: int = 1) -> dict[str, float]:
     """Name parameters ``prefix1``, ``prefix2`` and so on."""
     return {f"{prefix}{number}": float(value) for number, value in enumerate(values, start)}

@@ -22,7 +22,7 @@ from termfit.fitters import weights
 from termfit.fitters.effects import EffectEstimator, EffectFit
 from termfit.fitters.populations import SecondPopulation
 from termfit.fitters.posterior import Posterior
-from termfit.fitters.problem import Estimate, Problem
+from termfit.fitters.problem import Estimate, LeveredEstimate, Problem
 from termfit.fitters.short_end import BillHold
 from termfit.instruments.flows import Cashflows
 
@@ -69,6 +69,13 @@ class Solution:
         posterior = Posterior.of(self.problem, self.estimate)
         return posterior.with_effects(self.effect_fit.columns) if self.effect_fit else posterior
 
+    @property
+    def leverage(self) -> Floats:
+        """That of `posterior`, which is not worked out if the solver gave it."""
+        if isinstance(self.estimate, LeveredEstimate) and not self.effect_fit:
+            return self.estimate.leverage
+        return self.posterior.leverage
+
 
 class Refitting:
     """Calls the method until the scales and targets that its answer implies stop changing."""
@@ -106,12 +113,12 @@ class Refitting:
         # What the effects take off each price, and how far each exact row's target has moved.
         self.premium, self.pull = np.zeros(len(sample)), np.zeros(len(sample))
         self.noise, self.trust = 0.0, np.ones(len(sample))
+        self.first = self._problem(self.scales, sample.prices)
 
-    def run(self) -> Solution:
-        """Fit the rows that have no reason to be left out."""
+    def run(self, answer: Estimate | None = None) -> Solution:
+        """Fit the rows that have no reason to be left out. `answer` may answer `first`."""
         fitter, exact = self.fitter, self.exact
-        problem = self._problem(self.scales, self.quoted.prices)
-        solution = Solution(problem, fitter._estimate(problem), self.reasons)
+        solution = Solution(self.first, answer or fitter._estimate(self.first), self.reasons)
         plain = fitter.errors != "yield" and fitter.loss == "squared" and not self.estimator
         if plain and not exact.any():
             return solution

@@ -1,20 +1,23 @@
 """Fitting every date of a table of quotes."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from termfit.arrays import Columns, stack
+from termfit.arrays import Columns, Floats, stack
+from termfit.cashflows.matrix import CashflowMatrix
 from termfit.curves.curve import Curve
 from termfit.errors import InputError, TermfitError
-from termfit.fitters import inference
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.fitter import Fitter
+from termfit.fitters.inference import at_the_ends, prices_without
 from termfit.fitters.linker_fit import Indexation, LinkerFit
 from termfit.fitters.methods.nelson_siegel import NelsonSiegel
+from termfit.fitters.residuals import residuals
+from termfit.fitters.shared_settings import Begun, begin_together
 from termfit.history.daily_matrices import DailyMatrices, Day
 from termfit.history.parallel import run_tasks
 from termfit.history.record import History
@@ -24,14 +27,18 @@ _DAYS_A_TASK = 40
 
 @dataclass(frozen=True)
 class _Fit:
-    """One date's row of the ``days`` table, and its curve unless the fit failed.
+    """One date's fit.
 
-    `tables` has its columns of the history's other tables.
+    Attributes:
+        model: The curve that the history keeps.
+        fitted: The fit that is tabulated. For an inflation curve, that of its real side.
+        held_out: Each row's fair price on the fit without it.
     """
 
-    facts: dict[str, Any]
-    model: Curve | None = None
-    tables: dict[str, Columns] = field(default_factory=dict)
+    model: Curve
+    rates: Columns
+    fitted: FittedCurve
+    held_out: Floats
 
 
 @dataclass(frozen=True)
@@ -72,16 +79,26 @@ class DailyFits:
                 fitter = replace(self.fitter, start=models[before].taus) if before else self.fitter
                 [day] = matrices.days([date], fitter)
                 if (date, day.digest) not in digests:
-                    records.append(self._fit_day(day, fitter, best=self.fitter))
+                    facts, fit = self._fit_day(day, fitter, {}, best=self.fitter)
+                    records.append((facts, fit))
                     models.pop(date, None)
-                    if model := records[-1].model:
-                        models[date] = model
+                    if fit:
+                        models[date] = fit.model
             yield self._collect(records), len(batch)
 
     def _fit_batch(self, days: list[Day]) -> History:
-        return self._collect([self._fit_day(day, self.fitter) for day in days])
+        matrices = [day.matrix for day in days if not isinstance(day.matrix, str)]
+        begun = begin_together(self.fitter, matrices if self.kind == "nominal" else ())
+        return self._collect([self._fit_day(day, self.fitter, begun) for day in days])
 
-    def _fit_day(self, day: Day, fitter: Fitter, best: Fitter | None = None) -> _Fit:
+    def _fit_day(
+        self,
+        day: Day,
+        fitter: Fitter,
+        begun: Mapping[CashflowMatrix, Begun],
+        best: Fitter | None = None,
+    ) -> tuple[dict[str, Any], _Fit | None]:
+        """Return the date's row of the ``days`` table, and its fit unless that failed."""
         facts: dict[str, Any] = {
             "date": day.date,
             "digest": day.digest,
@@ -89,11 +106,11 @@ class DailyFits:
             "notes": "",
         }
         if isinstance(day.matrix, str):
-            return _Fit({**facts, "status": day.matrix})
+            return {**facts, "status": day.matrix}, None
         try:
             inflation = None
             if self.kind == "nominal":
-                curve = FittedCurve.of(fitter, day.matrix)
+                curve = FittedCurve._finished(fitter, day.matrix, begun.get(day.matrix))
                 doubts = list(curve.warnings)
             else:
                 fits = LinkerFit.of(fitter, day.matrix, day.nominal, self.indexation, self.kind)
@@ -103,32 +120,37 @@ class DailyFits:
             shown = inflation or curve
             rates = shown._table(self.tenors)
         except (TermfitError, np.linalg.LinAlgError) as failure:
-            return _Fit({**facts, "status": str(failure)})
+            return {**facts, "status": str(failure)}, None
         facts |= {**curve.measured, "status": "ok", "warnings": " ".join(doubts)}
         facts["notes"] = " ".join(curve.notes)
         if best:
             least = FittedCurve.of(best, curve.matrix).measured["rms_error_bp"]
             facts["basin_cost_bp"] = facts["rms_error_bp"] - least
-        return _Fit(facts, shown.alone(), {"curves": rates, **_tables(curve)})
+        return facts, _Fit(shown.alone(), rates, curve, prices_without(curve))
 
-    def _collect(self, fits: list[_Fit]) -> History:
-        models = {fit.facts["date"]: fit.model for fit in fits if fit.model}
-        fitted = [fit.tables for fit in fits if fit.model]
-        dates = np.array(list(models), dtype="datetime64[ms]")
-        tables: dict[str, Any] = {"days": [fit.facts for fit in fits]}
-        for name in fitted[0] if fitted else ():
-            parts = [day[name] for day in fitted]
-            lengths = [len(next(iter(part.values()))) for part in parts]
-            tables[name] = {"date": np.repeat(dates, lengths), **stack(parts)}
-        return History.of(repr(self.fitter), tables, models)
+    def _collect(self, records: list[tuple[dict[str, Any], _Fit | None]]) -> History:
+        fits = {facts["date"]: fit for facts, fit in records if fit}
+        tables = {"days": [facts for facts, _ in records], **(_tables(fits) if fits else {})}
+        return History.of(repr(self.fitter), tables, {d: fit.model for d, fit in fits.items()})
 
 
-def _tables(curve: FittedCurve) -> dict[str, Columns]:
-    """Tabulate a fit. For an inflation curve, that is the fit of its real side."""
-    held_out = inference.leave_one_out(curve, curve._solution, refit=False)
-    names, values = list(curve.parameters), list(curve.parameters.values())
+def _tables(fits: Mapping[dt.date, _Fit]) -> dict[str, Columns]:
+    dates = np.array(list(fits), dtype="datetime64[ms]")
+    curves = [fit.fitted for fit in fits.values()]
+
+    def dated(parts: list[Columns]) -> Columns:
+        lengths = [len(next(iter(part.values()))) for part in parts]
+        return {"date": np.repeat(dates, lengths), **stack(parts)}
+
+    rows = dated([curve.matrix._names | {"extrapolated": at_the_ends(curve)} for curve in curves])
     return {
-        "parameters": {"parameter": np.array(names, object), "value": np.array(values, float)},
-        "residuals": curve.matrix._names | curve._residuals() | held_out,
-        "exclusions": curve._exclusions(),
+        "curves": dated([fit.rates for fit in fits.values()]),
+        "parameters": dated([_parameters(curve) for curve in curves]),
+        "residuals": rows | residuals(curves, [fit.held_out for fit in fits.values()]),
+        "exclusions": dated([curve._exclusions() for curve in curves]),
     }
+
+
+def _parameters(curve: FittedCurve) -> Columns:
+    names, values = list(curve.parameters), list(curve.parameters.values())
+    return {"parameter": np.array(names, object), "value": np.array(values, float)}

@@ -80,7 +80,7 @@ class Cashflows(Storable, tag="cashflows"):
 
     def discounted(self, rates: Floats) -> Floats:
         """Discount each payment at its instrument's continuous rate."""
-        return self.amounts * np.exp(-rates[self.rows] * self.years)
+        return self.amounts * np.exp((-rates).repeat(self.counts) * self.years)
 
     def continuous_yields(self, prices: Floats) -> Floats:
         """Find the continuous rate that gives each dirty price; NaN where none does."""
@@ -93,13 +93,16 @@ class Cashflows(Storable, tag="cashflows"):
             lag = self.total(received * self.years) / receipts
             lag -= self.total(paid * self.years) / outlays
             rates = np.log(receipts / outlays) / lag
+            # A rate stops once it is found, so that its last bits do not depend on other rows.
+            moving = np.ones(len(rates), dtype=bool)
             for _ in range(_NEWTON_STEPS):
                 values = self.discounted(rates)
                 step = (self.total(values) - prices) / self.total(values * self.years)
-                rates += step
-                if not (np.abs(step) > 1e-9).any():
+                np.add(rates, step, out=rates, where=moving)
+                moving &= np.abs(step) > 1e-9
+                if not moving.any():
                     break
-            return np.where(np.abs(step) <= 1e-9, rates, np.nan)
+            return np.where(moving | np.isinf(rates), np.nan, rates)
 
     def yields(self, prices: Floats) -> Floats:
         """Find the quoted yield, as a decimal, that gives each dirty price."""

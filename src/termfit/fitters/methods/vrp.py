@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from termfit.arrays import Floats
-from termfit.fitters.fitter import Fitter
-from termfit.fitters.problem import Estimate, Problem
+from termfit.fitters.methods.rough_forwards import RoughForwards
+from termfit.fitters.problem import Problem
 from termfit.fitters.settings import POSITIVE
-from termfit.fitters.solvers.forward_spline import fit_rough_forwards
+from termfit.fitters.solvers.forward_spline import rough_forwards
+from termfit.fitters.solvers.stacked_newton import Penalised
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class VariableRoughness(Fitter, tag="vrp"):
+class VariableRoughness(RoughForwards, tag="vrp"):
     """A cubic forward spline that is stiffer at long maturities (Anderson and Sleath, 2001).
 
     It minimises ``sum e^2 + integral lambda(t) f''(t)^2 dt``, with the yield errors e in percent,
@@ -36,12 +37,12 @@ class VariableRoughness(Fitter, tag="vrp"):
     transition: float = field(default=1.0, metadata=POSITIVE)
     knots: tuple[float, ...] | None = None
 
-    def _estimate(self, problem: Problem) -> Estimate:
+    def _model(self, problem: Problem) -> Penalised:
         def weight(t: Floats) -> Floats:
             in_percent = np.exp(self.long - (self.long - self.short) * np.exp(-t / self.transition))
             return in_percent / 100**2
 
         bends = self.transition * np.array([0.5, 1, 2, 4])
-        return fit_rough_forwards(
+        return rough_forwards(
             problem, self.knots, weight, bends, level_far_end=self.rules_version > 1
         )

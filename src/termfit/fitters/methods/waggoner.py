@@ -6,14 +6,15 @@ import numpy as np
 
 from termfit.arrays import Floats, as_floats
 from termfit.errors import InputError
-from termfit.fitters.fitter import Fitter
-from termfit.fitters.problem import Estimate, Problem
-from termfit.fitters.solvers.forward_spline import fit_rough_forwards
+from termfit.fitters.methods.rough_forwards import RoughForwards
+from termfit.fitters.problem import Problem
+from termfit.fitters.solvers.forward_spline import rough_forwards
 from termfit.fitters.solvers.knots import checked_knots
+from termfit.fitters.solvers.stacked_newton import Penalised
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Waggoner(Fitter, tag="waggoner"):
+class Waggoner(RoughForwards, tag="waggoner"):
     """A cubic forward spline whose penalty steps up from bills to notes to bonds (Waggoner, 1997).
 
     It minimises ``sum e^2 + integral lambda(t) f''(t)^2 dt``, with e the price errors per 100,
@@ -34,7 +35,7 @@ class Waggoner(Fitter, tag="waggoner"):
     knots: tuple[float, ...] | None = None
     errors: str = "price"
 
-    def _estimate(self, problem: Problem) -> Estimate:
+    def _model(self, problem: Problem) -> Penalised:
         steps, penalties = checked_knots(self.steps), as_floats(self.penalties, "penalties")
         if penalties.shape != (len(steps) + 1,) or penalties.min() <= 0:
             raise InputError("Give one more of the penalties than of the steps, each above 0.")
@@ -42,4 +43,4 @@ class Waggoner(Fitter, tag="waggoner"):
         def weight(t: Floats) -> Floats:
             return penalties[np.searchsorted(steps, t)] * problem.price_unit**2
 
-        return fit_rough_forwards(problem, self.knots, weight, steps)
+        return rough_forwards(problem, self.knots, weight, steps)

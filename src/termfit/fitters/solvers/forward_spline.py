@@ -7,10 +7,9 @@ import numpy as np
 
 from termfit.arrays import Floats
 from termfit.curves.bases import SplineBasis, clamped
-from termfit.fitters.problem import Estimate, Problem
-from termfit.fitters.solvers.gauss_newton import fit_exponent
+from termfit.fitters.problem import Problem
 from termfit.fitters.solvers.knots import penalised_breaks
-from termfit.fitters.solvers.least_squares import compact
+from termfit.fitters.solvers.stacked_newton import Penalised
 
 # No gilt, Bund or Treasury with a fixed maturity has run this long.
 LEVEL_FROM = 60.0
@@ -30,14 +29,14 @@ def penalised_forward_basis(problem: Problem, knots: Any) -> SplineBasis:
     return forward_basis(penalised_breaks(problem, knots))
 
 
-def fit_rough_forwards(
+def rough_forwards(
     problem: Problem,
     knots: Any,
     weight: Callable[[Floats], Floats],
     bends: Floats,
     *,
     level_far_end: bool = False,
-) -> Estimate:
+) -> Penalised:
     """Penalise the integral of ``weight(t) f''(t)^2``; `weight` is smooth between `bends`.
 
     A straight line has no curvature, so that penalty lets a century bond tilt the forward rate
@@ -55,4 +54,4 @@ def fit_rough_forwards(
         times, slopes = basis.roughness(1, np.array([LEVEL_FROM]))
         tension = np.sqrt(weight(times)) * (times > LEVEL_FROM) / _LEVELLING_YEARS
         penalty = np.vstack([penalty, tension[:, None] * slopes])
-    return fit_exponent(problem, basis, compact(penalty))
+    return Penalised(problem, basis, penalty)

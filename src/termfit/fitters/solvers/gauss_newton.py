@@ -1,5 +1,7 @@
 """Models that are linear in the forward rate, by penalised Gauss-Newton."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from termfit.arrays import Floats
@@ -10,7 +12,7 @@ from termfit.fitters.solvers.least_squares import solve
 
 _STEPS = 50
 # Of the last step, in yield. Each step is about a hundredth of the one before.
-_TOLERANCE = 1e-7
+TOLERANCE = 1e-7
 
 
 def fit_exponent(
@@ -27,12 +29,17 @@ def fit_exponent(
     converged = True
     if not linear:
         coefficients, converged = gauss_newton(problem, values, coefficients, penalty)
-    return Estimate(
+    return Estimate(*exponent_answer(basis, coefficients, penalty), converged, condition)
+
+
+def exponent_answer(
+    basis: Basis, coefficients: Floats, penalty: Floats | None
+) -> tuple[ExponentCurve, dict[str, float], Callable[[], Linearisation]]:
+    """Return what every `Estimate` begins with: the curve, its parameters and its linearisation."""
+    return (
         ExponentCurve(basis, coefficients),
         numbered("c", coefficients),
         lambda: Linearisation(lambda times: -basis.values(times), penalty),
-        converged,
-        condition,
     )
 
 
@@ -54,7 +61,7 @@ def gauss_newton(
         design, response = problem.tangent(values, values @ coefficients)
         step = solve(design, response, penalty)[0] - coefficients
         while True:
-            if np.abs(design @ step).max() < _TOLERANCE:
+            if np.abs(design @ step).max() < TOLERANCE:
                 return coefficients + step, True
             trial = cost(coefficients + step)
             if trial <= least:
