@@ -86,6 +86,15 @@ def test_a_table_priced_today_adds_its_date_and_moves_no_other(prices, name, dat
     pd.testing.assert_frame_equal(after.curves[: len(before)], before, check_exact=True)
 
 
+def test_a_row_that_1_0_fitted_and_that_now_contradicts_itself_stays(prices, store):
+    before = tf.load_history(store).residuals
+    yields = tf.read_quotes(prices, "ust")["yield_pct"] + (before.index == 5)
+    pd.read_csv(prices).assign(yield_pct=yields).to_csv(prices, index=False)
+    with pytest.warns(TermfitWarning, match="contradicts itself"):
+        after = tf.fit_history(prices, "ust", store=store)
+    pd.testing.assert_frame_equal(after.residuals, before)
+
+
 def test_only_a_new_price_settles_a_stored_date_anew_and_that_is_warned_of(prices, store):
     same = tf.fit_history(tf.read_quotes(prices, "ust"), store=store)
     assert same.models[THURSDAY].settlement == GOOD_FRIDAY

@@ -41,6 +41,17 @@ def test_a_new_day_has_the_numbers_and_settings_of_1_0(old):
     assert "`revise=True`" in release.notes[-1]
 
 
+@pytest.mark.filterwarnings("ignore:.*contradicts itself")
+def test_a_row_that_1_0_fitted_and_that_now_contradicts_itself_waits_for_the_move(old):
+    before, prices = zeros(), pd.read_csv("prices/synthetic.csv")
+    yields = tf.read_quotes(prices, "gilt")["yield_pct"] + (prices["id"] == "SYNTH09")
+    prices.assign(yield_pct=yields).to_csv("prices/synthetic.csv", index=False)
+    assert (len(tf.publish(old).added), zeros()[:8]) == (1, before)
+    tf.publish(old, revise=True)
+    left_out = manifest()["days"]["2024-01-02"]["exclusions"]
+    assert left_out["contradicts itself: its yield is not that of its terms"] == ["SYNTH09"]
+
+
 @pytest.mark.parametrize("name", ["boe", "bundesbank", "ecb", "fed"])
 def test_a_house_style_or_a_style_object_has_the_old_rules_too(old, name):
     Path("house.toml").write_text(f'style = "{name}"\nname = "ours"')

@@ -1,4 +1,4 @@
-"""Telling a new price from a correction of a convention, in a history that 1.0 began."""
+"""Telling a new price from a better reading of an old one, in a history that 1.0 began."""
 
 import datetime as dt
 from dataclasses import replace
@@ -13,6 +13,7 @@ from termfit.fitters.fitter import Fitter
 from termfit.fitters.methods.nelson_siegel import NelsonSiegel
 from termfit.history.daily_matrices import DailyMatrices
 from termfit.history.record import History
+from termfit.quotes.contradictions import CONTRADICTS, with_contradictions
 from termfit.quotes.pricing import BONDS_COLUMNS, market_of
 
 _BY_CONVENTION = ["accrued", "dirty_price", "yield_pct"]
@@ -26,23 +27,24 @@ def merely_corrected(
     fitter: Fitter,
     stay_in_basin: bool,
 ) -> set[dt.date]:
-    """Return the stored dates that `quotes` would leave as they are, if priced as 1.0 did.
+    """Return the stored dates that `quotes` would leave as they are, if read as 1.0 did.
 
-    A table may have been priced before its history was known, and so by today's conventions.
+    It fitted rows that contradict themselves. And a table may have been priced before its history
+    was known, and so by today's conventions.
     """
     if not {*BONDS_COLUMNS} <= {*quotes}:
         return set()
-    if (first := as_first_released(today := market_of(quotes, market))) == today:
-        return set()
+    first = as_first_released(today := market_of(quotes, market))
     rows = quotes[np.isin(as_days(quotes["date"]), as_days(list(stored.models)))]
     days = as_days(rows["date"])
     now, then = today.settlement(days), first.settlement(days)
-    corrected = now != then
-    for until, _ in today.earlier_day_counts:
+    corrected = (now != then) | np.isin(days, days[rows["status"].str.startswith(CONTRADICTS)])
+    for until, _ in {*today.earlier_day_counts} - {*first.earlier_day_counts}:
         corrected |= days < as_days(until)
-    if not (corrected & rows["status"].eq("ok")).any():
+    if not corrected.any():
         return set()
-    rows = rows.assign(settlement=rows["settlement"].mask(rows["settlement"] == now, then))
+    settlements = rows["settlement"].mask(rows["settlement"] == now, then)
+    rows = with_contradictions(rows).assign(settlement=settlements)
     matrices = DailyMatrices(rows[corrected].drop(columns=_BY_CONVENTION), first, selection)
     digests, same = set(stored.days["digest"]), set()
     for date in matrices.dates:

@@ -22,6 +22,7 @@ from termfit.publication.bill_check import Bills
 from termfit.publication.config import Config
 from termfit.publication.manifest import fingerprint, sha256
 from termfit.publication.reader_warnings import about_file, about_rows
+from termfit.quotes.contradictions import with_contradictions
 from termfit.reading.price_files import read_quotes
 from termfit.reading.price_indices.index_files import joined_index
 from termfit.storage.desktop_clutter import is_clutter
@@ -90,6 +91,12 @@ class Inputs:
     def matrix(self, date: dt.date, kind: str) -> CashflowMatrix:
         """Build the nominal or the real matrix of one of `dates`."""
         return CashflowMatrix.from_rows(**self._days[kind].on(date))
+
+    def first_matrix(self, date: dt.date) -> CashflowMatrix:
+        """Build the nominal matrix of one of `dates` from the rows that termfit 1.0 took."""
+        rows, config = with_contradictions(self._rows[date]), self._config
+        days = QuoteDays(rows, config.market, config.selection(), "nominal")
+        return CashflowMatrix.from_rows(**days.on(date))
 
     def bills(self, date: dt.date) -> Bills | None:
         """Return the bills of one of `dates`, but for those that the config excludes."""

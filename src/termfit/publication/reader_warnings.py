@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from termfit.errors import listing
+from termfit.quotes.contradictions import CONTRADICTS
 from termfit.quotes.quote_table import FAULT_PREFIX
 
 # Such a warning sums up all the days that were read. The rows themselves tell which it concerns.
@@ -25,8 +26,8 @@ def about_file(heard: Iterable[str], quotes: pd.DataFrame, paths: dict[str, Path
 def about_rows(quotes: pd.DataFrame) -> list[str]:
     """Return the warnings on these rows: those that were skipped, and those that are doubtful."""
     status, notes = quotes["status"], quotes["note"]
-    skipped = status.str.startswith((FAULT_PREFIX, "contradicts itself"))
-    why = status.str.removeprefix(FAULT_PREFIX).str.replace("contradicts itself: ", "")
+    skipped = status.str.startswith((FAULT_PREFIX, CONTRADICTS))
+    why = status.str.removeprefix(FAULT_PREFIX).str.removeprefix(CONTRADICTS)
     # The readers only note a short bond's yield, on which publishers differ.
     harmless = notes.str.contains("yield") & ~(quotes["modified_duration"] > 1)
     doubts = notes.where(notes.str.contains(_DOUBTFUL_NOTES) & ~harmless)

@@ -123,6 +123,8 @@ class Run:
         if out is self.nominal and not (published or waived) and self._skip_holiday(date, matrix):
             return False
         trial = self._trial(out, date, matrix)
+        if published and out is self.nominal:
+            trial = self._as_first_read(trial)
         if published and out.entries[date]["digest"] == trial.digest:
             # With the latest day withdrawn, the report is of this one.
             if date == max(out.days) != max(out.entries):
@@ -144,6 +146,14 @@ class Run:
         out.days[date], out.latest = day, curve
         out.entries[date] = self._entry(trial, curve, verdict.strays, _named(out, failures))
         return True
+
+    def _as_first_read(self, trial: Trial) -> Trial:
+        """A row that termfit 1.0 fitted, and that the readers now leave out, is no new price."""
+        digest = self.nominal.entries[trial.date]["digest"]
+        if self.config.rules_version > 1 or trial.digest == digest:
+            return trial
+        first = replace(trial, matrix=self.inputs.first_matrix(trial.date))
+        return first if first.digest == digest else trial
 
     def _fail(self, out: PublishedCurve, failures: list[Failure]) -> bool:
         self.failures += _named(out, failures)

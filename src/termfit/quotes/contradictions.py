@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from termfit.arrays import BP, Floats, Mask
 from termfit.conventions.dates import days_between
@@ -11,8 +12,9 @@ from termfit.conventions.markets import US_CORPORATE
 from termfit.errors import warn
 from termfit.instruments.coupons import CouponPosition
 from termfit.quotes.published import Published
-from termfit.quotes.quote_table import QuoteTable, first_known, nearly_all, scatter
+from termfit.quotes.quote_table import OK, QuoteTable, first_known, nearly_all, scatter
 
+CONTRADICTS = "contradicts itself: "
 OTHER_TERMS_NOTE = "its name shows other terms"
 
 # Rounding, a day of settlement or another side of the market explains less than these.
@@ -67,7 +69,7 @@ def leave_out_contradictions(
     }
     before = table.live
     for reason, rows in reasons.items():
-        table.leave_out(scatter(rows, priced, False), f"contradicts itself: {reason}")
+        table.leave_out(scatter(rows, priced, False), CONTRADICTS + reason)
     # The reader has warned of the names.
     if len(found := np.flatnonzero(before & ~table.live & ~misnamed)):
         more = f", with {len(found) - 1} more" if len(found) > 1 else ""
@@ -84,6 +86,12 @@ def one_sided_yields(table: QuoteTable) -> tuple[Floats, Floats]:
         if column and side in table.frame:
             return table.numbers(side), table.numbers(column, required=False) / 100
     return (np.full(len(table.frame), np.nan),) * 2
+
+
+def with_contradictions(quotes: pd.DataFrame) -> pd.DataFrame:
+    """Put back the rows that contradict themselves, which termfit 1.0 fitted."""
+    status = quotes["status"]
+    return quotes.assign(status=status.mask(status.str.startswith(CONTRADICTS), OK))
 
 
 def _stand_out(gaps: Floats, least: Any) -> Mask:
