@@ -62,6 +62,11 @@ def rms(values: Floats) -> float:
     return float(np.sqrt(np.square(values).mean()))
 
 
+def text_columns(table: Any, names: Any = None) -> Columns:
+    """Return a DataFrame's columns, by default all, as arrays of Python objects."""
+    return {name: np.asarray(table[name].array, object) for name in names or table}
+
+
 def stack(tables: list[Columns]) -> Columns:
     """Lay tables of the same columns end to end."""
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}

@@ -29,6 +29,6 @@ class Storable:
             STORABLE[tag] = cls
 
     def _set(self, **fields: Any) -> None:
-        """Normalise fields of a frozen instance; for ``__post_init__`` alone."""
+        """Normalise fields of a frozen instance, or fill its caches, while it is being made."""
         for name, value in fields.items():
             object.__setattr__(self, name, value)

@@ -1,12 +1,13 @@
 """A table of quotes, split into the rows of each day's cashflow matrix."""
 
 import datetime as dt
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from termfit.arrays import Days, Ints
+from termfit.arrays import Columns, Days, Ints, text_columns
 from termfit.cashflows.payment_lists import PaymentDays, is_payment_list
 from termfit.cashflows.selection import Selection
 from termfit.conventions.dates import DateLike, as_date, as_days
@@ -154,6 +155,17 @@ class QuoteDays:
             "spare_bills": bills if self._bills_are_spare else (),
             "exclusions": left_out,
         }
+
+    def names_on(self, date: dt.date) -> tuple[Columns, Columns]:
+        """Return the names of a date's bonds, and its exclusions, as arrays."""
+        number, (names, left_out) = self._number[date], self._names
+        kept = slice(*self._starts[number : number + 2])
+        out = slice(*self._left_out_starts[number : number + 2])
+        return {k: v[kept] for k, v in names.items()}, {k: v[out] for k, v in left_out.items()}
+
+    @cached_property
+    def _names(self) -> tuple[Columns, Columns]:
+        return text_columns(self._labels, ["id", "name"]), text_columns(self._left_out)
 
     def _payments(self, start: int, stop: int) -> tuple[Cashflows, Days]:
         """Return these rows' payments and dates. Those of the next days are built with them."""

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from termfit import upward
-from termfit.arrays import Columns, Days, Floats, Ints, Mask, as_floats
+from termfit.arrays import Columns, Days, Floats, Ints, Mask, as_floats, text_columns
 from termfit.cashflows.clock import years_from
 from termfit.cashflows.curve_points import curve_points
 from termfit.cashflows.daily import days_of, quotes_on
@@ -142,6 +142,12 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
         cls, rows: Rows, settlement: dt.date, *, day_count: str = "act/365f", **context: Any
     ) -> Self:
         """Build a matrix from dated payments. The other dated builders all come through here."""
+        return cls._unchecked(rows, settlement, day_count=day_count, **context)._checked()
+
+    @classmethod
+    def _unchecked(
+        cls, rows: Rows, settlement: dt.date, *, day_count: str = "act/365f", **context: Any
+    ) -> Self:
         dates, columns = _distinct(rows.dates)
         times = years_from(settlement, dates, day_count)
         # A 30/360 clock can give two dates one time.
@@ -158,7 +164,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
             settlement=settlement,
             day_count=day_count,
             **context,
-        )._checked()
+        )
 
     @classmethod
     def from_arrays(
@@ -249,12 +255,12 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     @cached_property
     def _names(self) -> Columns:
         """The ``id`` and ``name`` of `instruments`, as arrays."""
-        return {name: np.asarray(self.instruments[name].array, object) for name in ("id", "name")}
+        return text_columns(self.instruments, ["id", "name"])
 
     @cached_property
     def _left_out(self) -> Columns:
         """The columns of `exclusions`, as arrays."""
-        return {name: np.asarray(self.exclusions[name].array, object) for name in _NO_EXCLUSIONS}
+        return text_columns(self.exclusions, list(_NO_EXCLUSIONS))
 
     @cached_property
     def _amounts(self) -> Floats:
@@ -275,8 +281,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     def timed(self) -> Cashflows:
         """The payments on the curve's clock, where `cashflows` has them on each yield's."""
         rule = np.full(len(self), CONTINUOUS)
-        years = self.times[self.columns]
-        return replace(self.cashflows, amounts=self._amounts, years=years, frequency=rule)
+        return Cashflows(self.cashflows.counts, self._amounts, self.times[self.columns], rule)
 
     @cached_property
     def yields(self) -> Floats:
@@ -291,7 +296,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     @cached_property
     def dollar_durations(self) -> Floats:
         """Price times duration: the fall in price per unit rise in `yields`."""
-        return self.timed.total(self.timed.discounted(self.yields) * self.timed.years)
+        return self.timed.continuous_durations(self.yields)
 
     def laid_out(self, values: Floats) -> Any:
         """Lay a value per payment out like C: dense if that is small, else sparse."""

@@ -1,5 +1,6 @@
 """Zero and par rates as cashflows, with a check on their units."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from termfit.conventions.schedules import LONGEST_MATURITY_YEARS, check_frequenc
 from termfit.errors import InputError, warn
 from termfit.instruments.flows import Cashflows
 
+_FEW_TENORS = 200
+
 
 def par_schedule(maturities: Floats, frequency: int) -> tuple[Ints, Floats, Floats]:
     """Return the row, time and accrual in years of each coupon, counted back from maturity."""
@@ -18,6 +21,21 @@ def par_schedule(maturities: Floats, frequency: int) -> tuple[Ints, Floats, Floa
     rows, place = ragged(counts)
     times = maturities[rows] - (counts[rows] - 1 - place) / frequency
     return rows, times, np.minimum(times, 1 / frequency)
+
+
+def par_payments(maturities: Floats, frequency: int) -> tuple[Ints, Floats, Ints, Floats]:
+    """Do as `par_schedule`, but give the distinct times and each coupon's place among them."""
+    check_frequency(frequency)
+    # Each day of a history asks for the same few tenors.
+    find = _par_payments if len(maturities) <= _FEW_TENORS else _par_payments.__wrapped__
+    return find(np.asarray(maturities, dtype=float).tobytes(), frequency)
+
+
+@lru_cache(maxsize=8)
+def _par_payments(maturities: bytes, frequency: int) -> tuple[Ints, Floats, Ints, Floats]:
+    rows, times, accruals = par_schedule(np.frombuffer(maturities), frequency)
+    distinct, place = np.unique(times, return_inverse=True)
+    return rows, distinct, place, accruals
 
 
 def par_cashflows(maturities: Floats, rates: Floats, frequency: int) -> Cashflows:

@@ -38,6 +38,8 @@ def compounding_period(frequency: Any, years: Any) -> Floats:
 
 def from_continuous(rates: Any, frequency: Any, years: Any) -> Floats:
     """Restate continuous rates over `years` as rates compounded `frequency` times a year."""
+    if frequency is CONTINUOUS and np.shape(years) in ((), np.shape(rates)):
+        return np.array(rates, dtype=float)
     period = compounding_period(frequency, years)
     return _per_period(np.expm1(rates * period), period, rates)
 

@@ -14,7 +14,7 @@ from termfit import upward
 from termfit.arrays import Columns, Floats, absent_to_defaults, as_floats, plain
 from termfit.cashflows.clock import years_from
 from termfit.cashflows.matrix import CashflowMatrix
-from termfit.cashflows.zero_and_par import par_schedule
+from termfit.cashflows.zero_and_par import par_payments
 from termfit.conventions.compounding import from_continuous, times_a_year
 from termfit.conventions.dates import as_date
 from termfit.conventions.tenors import Tenor
@@ -218,9 +218,7 @@ class Curve(Storable, ABC):
         }
 
     def _par(self, maturities: Floats, log_discounts: Floats, frequency: int) -> Floats:
-        rows, payments, accruals = par_schedule(maturities, frequency)
-        # Bonds of standard tenors pay at the same few times.
-        distinct, place = np.unique(payments, return_inverse=True)
+        rows, distinct, place, accruals = par_payments(maturities, frequency)
         discounts = np.exp(self._extended(distinct))[place]
         annuities = np.bincount(rows, accruals * discounts, len(maturities))
         if (running := annuities > 0).all():

@@ -4,11 +4,13 @@ import datetime as dt
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from termfit.cashflows.both_kinds import LinkerDays
 from termfit.cashflows.daily import days_of
+from termfit.cashflows.many_days import find_yields, unchecked_matrix
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.cashflows.rate_matrix import is_rate_table
 from termfit.cashflows.selection import Selection
@@ -54,7 +56,7 @@ class DailyMatrices:
         else:
             days = days_of(quotes, market, selection, NOMINAL)
             self.dates = days.dates
-            self._build = lambda date: CashflowMatrix.from_rows(**days.on(date))
+            self._build = partial(unchecked_matrix, days)
             return
         if "date" not in quotes:
             raise InputError("A history needs a date column in the quotes.")
@@ -66,11 +68,23 @@ class DailyMatrices:
     def days(self, dates: list[dt.date], fitter: Fitter) -> list[Day]:
         """Build some dates, for this fitter."""
         method = repr(replace(fitter, rules_version=RULES_VERSION))
-        return [self._day(date, fitter, method) for date in dates]
+        built = [self._built(date) for date in dates]
+        find_yields([matrix for matrix in built if not isinstance(matrix, TermfitError)])
+        return [self._day(*day, fitter, method) for day in zip(dates, built, strict=True)]
 
-    def _day(self, date: dt.date, fitter: Fitter, method: str) -> Day:
+    def _built(self, date: dt.date) -> CashflowMatrix | TermfitError:
         try:
-            matrix, nominal = self._build(date), self._nominal(date)
+            return self._build(date)
+        except TermfitError as error:
+            return error
+
+    def _day(
+        self, date: dt.date, built: CashflowMatrix | TermfitError, fitter: Fitter, method: str
+    ) -> Day:
+        try:
+            if isinstance(built, TermfitError):
+                raise built
+            matrix, nominal = built._checked(), self._nominal(date)
         except TermfitError as error:
             return Day(date, str(error), hashlib.sha256(str(error).encode()).hexdigest())
         digest = _digest(matrix, fitter, method)

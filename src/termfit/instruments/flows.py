@@ -80,19 +80,22 @@ class Cashflows(Storable, tag="cashflows"):
 
     def discounted(self, rates: Floats) -> Floats:
         """Discount each payment at its instrument's continuous rate."""
-        return self.amounts * np.exp((-rates).repeat(self.counts) * self.years)
+        values = np.negative(rates, dtype=float).repeat(self.counts)
+        values *= self.years
+        return np.multiply(np.exp(values, out=values), self.amounts, out=values)
+
+    def continuous_durations(self, rates: Floats) -> Floats:
+        """Return the fall in dirty price per unit rise in these continuous rates."""
+        return self.total(self.discounted(rates) * self.years)
 
     def continuous_yields(self, prices: Floats) -> Floats:
         """Find the continuous rate that gives each dirty price; NaN where none does."""
-        received = np.maximum(self.amounts, 0)
-        paid = received - self.amounts
+        receipts, timed_receipts, paid, timed_paid = self._sums
         with np.errstate(all="ignore"):
             # Exact if all receipts, and all outlays, fell at their mean times. By convexity,
             # Newton's method then closes in on a bond's yield from one side.
-            receipts, outlays = self.total(received), prices + self.total(paid)
-            lag = self.total(received * self.years) / receipts
-            lag -= self.total(paid * self.years) / outlays
-            rates = np.log(receipts / outlays) / lag
+            outlays = prices + paid
+            rates = np.log(receipts / outlays) / (timed_receipts / receipts - timed_paid / outlays)
             # A rate stops once it is found, so that its last bits do not depend on other rows.
             moving = np.ones(len(rates), dtype=bool)
             for _ in range(_NEWTON_STEPS):
@@ -136,6 +139,14 @@ class Cashflows(Storable, tag="cashflows"):
             parts = self._two_durations(yields)
             bends[once] = self.prices(yields)[once] * (parts.sum(0) ** 2 + (parts**2).sum(0))
         return bends
+
+    @cached_property
+    def _sums(self) -> Floats:
+        """What each instrument receives, that weighted by time, and the same for what it pays."""
+        received = np.maximum(self.amounts, 0)
+        paid = received - self.amounts
+        parts = received, received * self.years, paid, paid * self.years
+        return np.array([self.total(part) for part in parts])
 
     @property
     def _once(self) -> Mask:
