@@ -59,6 +59,7 @@ PLUMBING = {
     *("CashflowMatrix.bill_rate", "Layout.read", "Layout.name_columns", "Style.label"),
     *("CashflowMatrix.spare_bills", "CashflowMatrix.usual_error_bp"),
     *("CashflowMatrix.lag_factors", "PriceIndex.check_for"),
+    *("PriceIndex.release_date", "PriceIndex.unlike"),
     *("BootstrappedCurve.node_jacobian", "BootstrappedCurve.quote_durations"),
     *(f"BootstrappedCurves.{name}" for name in ("annuities", "equations", "node_jacobian")),
     *("BootstrappedCurves.nodes", "BootstrappedCurves.rates"),

@@ -5,21 +5,20 @@ import pandas as pd
 
 from termfit.arrays import Days, Floats
 from termfit.conventions.dates import month_number
+from termfit.conventions.price_index_rules import RPI_REBASED
 
 USUAL_LAG, OLD_LAG = 3, 8
 # Every index-linked gilt first issued from this day has the usual lag.
 USUAL_LAG_FROM = np.datetime64("2005-09-01")
 
-# The RPI of January 1987, when the series of 1974 was set back to 100.
-_REBASED = 3.945
 # Those that were in issue in 2010. Each base reproduces the accrued interest that the DMO gives.
 _GILTS = pd.DataFrame(
     [
-        (2.5, "2011-08", "1982-01-28", None, 294.1 / _REBASED),
-        (2.5, "2013-08", "1985-02-21", None, 351.9 / _REBASED),
-        (2.5, "2016-07", "1983-01-19", None, 322.0 / _REBASED),
-        (2.5, "2020-04", "1983-10-12", None, 327.3 / _REBASED),
-        (2.5, "2024-07", "1986-12-30", None, 385.3 / _REBASED),
+        (2.5, "2011-08", "1982-01-28", None, 294.1 / RPI_REBASED),
+        (2.5, "2013-08", "1985-02-21", None, 351.9 / RPI_REBASED),
+        (2.5, "2016-07", "1983-01-19", None, 322.0 / RPI_REBASED),
+        (2.5, "2020-04", "1983-10-12", None, 327.3 / RPI_REBASED),
+        (2.5, "2024-07", "1986-12-30", None, 385.3 / RPI_REBASED),
         (4.125, "2030-07", "1992-06-12", None, 135.1),
         (2.0, "2035-01", "2002-07-11", "2003-01-26", 173.6),
     ],

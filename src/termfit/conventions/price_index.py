@@ -102,6 +102,7 @@ class PriceIndex:
 
         That of the first of a month is the figure of `lag_months` earlier. Other days lie on the
         line to the next first. See the DMO's "Formulae for calculating gilt prices from yields".
+        `known_on` and `required` are as in `value`.
         """
         days = as_days(days)
         month, elapsed = days.astype("datetime64[M]"), day_of_month(days) - 1
@@ -110,17 +111,17 @@ class PriceIndex:
         end = self._values(month - lag_months + (elapsed > 0), known_on, required)
         return plain(round_half_up(start + elapsed / length * (end - start), 5))
 
-    def latest(self, known_on: Any, *, required: bool = True) -> tuple[Any, Any]:
+    def latest(self, known_on: Any) -> tuple[Any, Any]:
         """Return the last month released by the close of each day, and its figure.
 
-        If a later month was due and the series lacks it, that is an error, or NaN if the figure
-        is not `required`: an old file does not pass for a current one.
+        If a later month was due and the series lacks it, that is an error: an old file does not
+        pass for a current one.
         """
         days = as_days(known_on)
         month = days.astype("datetime64[M]") - 1
         for _ in range(3):
             month = month - (self.release_date(month) > days)
-        return month[()], self.value(month, days, required=required)
+        return month[()], self.value(month, days)
 
     def seasonal_factors(self, known_on: Any) -> Floats:
         """Return the level of each month, January first, relative to the trend.
@@ -140,11 +141,11 @@ class PriceIndex:
             return
         wanted = f"The {market.name} market's bonds follow {PRICE_INDEX_RULES[name].wanted}."
         if_right = f"If it is that series, head its column {name!r}."
-        if fault := f"holds {self.name}" if self.name else self._unlike(name):
+        if fault := f"holds {self.name}" if self.name else self.unlike(name):
             raise InputError(f"{self.source} {fault}. {wanted} Give that one. {if_right}")
         warn(f"{self.source} does not name its series. {wanted} {if_right}")
 
-    def _unlike(self, name: str) -> str:
+    def unlike(self, name: str) -> str:
         """Say where the figures differ from those published for the index `name`, if they do."""
         for month, figure in PRICE_INDEX_RULES[name].landmarks.items():
             if abs((found := self.value(month, required=False)) - figure) > 1e-6:

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 RPI, CPI_U, HICP = "RPI", "CPI-U", "HICP ex tobacco"
 
+# The RPI of January 1987, over 100, when the series of 1974 was set back to 100.
+RPI_REBASED = 3.945
+
 # Without a release date, a figure counts as known from this day of the next month. That is late
 # on purpose, and still in time for any trade whose settlement needs the figure.
 STAND_IN_DAY = 26

@@ -8,14 +8,12 @@ import pandas as pd
 
 from termfit.conventions.dates import as_days
 from termfit.conventions.price_index import PriceIndex, as_months, round_half_up
-from termfit.conventions.price_index_rules import PRICE_INDEX_RULES, RPI, STAND_IN_DAY
+from termfit.conventions.price_index_rules import PRICE_INDEX_RULES, RPI, RPI_REBASED, STAND_IN_DAY
 from termfit.errors import Detail, InputError, listing, warn
 from termfit.reading.files.opening import Readable, open_sheets, several
 from termfit.reading.price_indices.monthly_series import MonthlySeries, monthly_series
 from termfit.reading.price_indices.series_names import series_name, why_unfit
 
-# January 1987 on the base of January 1974, over 100.
-_RPI_LINK = 3.945
 # Half as much again as the largest monthly move of any of these indices since 1947.
 _LARGEST_MOVE = 0.07
 # Two copies of one figure differ by no more than their rounding.
@@ -55,7 +53,7 @@ def joined_index(sources: list[Readable], *, by_file_date: bool = True) -> Price
     )
     if name in PRICE_INDEX_RULES:
         _refuse_jumps(index)
-        if fault := index._unlike(name):
+        if fault := index.unlike(name):
             warn(f"{called} {fault}. Check that it is {PRICE_INDEX_RULES[name].wanted}.")
         index = _with_stand_ins(index)
     return replace(index, notes=(*_notes(index), *index.notes))
@@ -87,7 +85,7 @@ def _read(source: Readable, by_file_date: bool) -> tuple[str, str, pd.DataFrame]
     for older in (one for one in fit if name == RPI and "1974" in one.label):
         # The DMO's rule for the months before the present base.
         before = (series.months < np.datetime64("1987-01")) & ~np.isnan(older.values)
-        values = np.where(before, older.values / _RPI_LINK, values)
+        values = np.where(before, older.values / RPI_REBASED, values)
     columns = {"month": as_days(series.months), "value": values, "released": series.released}
     return file, name, pd.DataFrame(columns)
 

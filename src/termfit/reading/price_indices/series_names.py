@@ -39,6 +39,6 @@ def series_name(label: str, description: str, figures: PriceIndex) -> str:
             return name
         shown = {str(month) for month in figures.months} & {*rules.landmarks}
         # A close relative may share one figure, such as its base.
-        if len(shown) > 1 and not figures._unlike(name):
+        if len(shown) > 1 and not figures.unlike(name):
             return name
     return "" if _SAYS_NOTHING.fullmatch(label.lower()) else label
