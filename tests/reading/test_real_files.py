@@ -101,3 +101,9 @@ def test_official_parameters_give_the_official_spots(market_data):
 def test_the_bank_of_england_spots_give_its_forwards(market_data):
     curve = tf.read_curves(market_data / "uk/boe_workbook_layout.xlsx")[dt.date(2026, 5, 1)]
     assert 100 * curve.forward(5) == pytest.approx(4.91668, abs=0.001)
+
+
+def test_the_bank_of_englands_short_end_is_in_months(market_data):
+    file = market_data / "swaps/boe_ois_spot_2009-2014.csv"
+    rates = tf.read_quotes(file, date="latest")
+    assert rates["end"].tolist() == [f"{months}M" for months in range(1, 61)]

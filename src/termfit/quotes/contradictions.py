@@ -75,7 +75,8 @@ def leave_out_contradictions(
         more = f", with {len(found) - 1} more" if len(found) > 1 else ""
         usual = " Such yields are usually to a call, or allow for a floating period."
         usual *= position.market.name == US_CORPORATE and bool(wrong_yield.any())
-        warn(f"{table.where(found[0])} {table.status[found[0]]}; left out{more}.{usual}")
+        remedy = usual or " Correct the wrong cell, or blank the figure that you do not trust."
+        warn(f"{table.where(found[0])} {table.status[found[0]]}; left out{more}.{remedy}")
 
 
 def one_sided_yields(table: QuoteTable) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from termfit.arrays import Days, Floats, Mask
+from termfit.arrays import Days, Floats, Ints, Mask
 from termfit.conventions.dates import NO_DATE
 from termfit.errors import InputError, listing, warn
 
@@ -99,16 +99,24 @@ class QuoteTable:
         positions = np.flatnonzero(self.faulty)
         if not len(positions):
             return
+        told = self._once_each(positions)
         lines = [
-            f"{self.where(at)}: {self.status[at].removeprefix(FAULT_PREFIX)}."
-            for at in positions[:5]
+            f"{self.where(at)}: {self.status[at].removeprefix(FAULT_PREFIX)}." for at in told[:5]
         ]
-        if len(positions) > len(lines):
-            lines.append(f"{len(positions) - len(lines)} more rows are bad.")
+        if len(told) > len(lines):
+            lines.append(f"{len(told) - len(lines)} more rows are bad.")
         many = len(positions) > _TOLERATED_SHARE * (len(positions) + self.live.sum())
         if strict or (strict is None and many):
             raise InputError("\n".join(lines))
         warn(f"Skipped {len(positions)} of {len(self.frame)} rows. " + "\n".join(lines))
+
+    def _once_each(self, positions: Ints) -> Ints:
+        """A line of a wide file becomes many rows, which repeat its fault."""
+        if "row" not in self.frame:
+            return positions
+        keys = [name for name in ("source", "row", "id", "name") if name in self.frame]
+        faults = self.frame[keys].iloc[positions].assign(status=self.status[positions])
+        return np.asarray(positions[~faults.duplicated()])
 
     def _refuse_unread(self, column: str, unread: Mask, expected: str) -> None:
         if self.frame[column].dtype.kind == "M" or not unread.any():

@@ -31,7 +31,7 @@ from termfit.reading.layouts.bond_table import read_bonds
 from termfit.reading.layouts.h15 import h15_series
 from termfit.reading.layouts.layout import Layout
 from termfit.reading.layouts.rate_lines import described_as
-from termfit.reading.layouts.wide_rates import DATE_HEADERS, series_in
+from termfit.reading.layouts.wide_rates import DATE_HEADERS, series_in, unit_of_tenors
 from termfit.reading.meanings import by_meaning
 from termfit.reading.table import Table
 from termfit.reading.wide_prices import stack_prices
@@ -151,9 +151,10 @@ def with_header(sheet: Sheet, known: Collection[str]) -> Sheet:
         undated
         and series_in(sheet.labels)
         and any(looks_like_date(month_as_day(row[0])) for row in sheet.top)
+        and header_key(sheet.labels[0]) not in DATE_HEADERS
     ):
-        unit = header_key(sheet.labels[0]) in DATE_HEADERS
-        sheet = sheet if unit else replace(sheet, headers=("date", *sheet.headers[1:]))
+        corner = unit_of_tenors(sheet.labels[:1]) or "date"
+        sheet = replace(sheet, headers=(corner, *sheet.headers[1:]))
     return sheet
 
 

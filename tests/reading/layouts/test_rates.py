@@ -76,3 +76,41 @@ def test_a_bad_cell_in_a_wide_table_costs_only_itself():
     with pytest.warns(tf.TermfitWarning, match="row 2: 2Y is 'x'"):
         rates = tf.read_quotes(io.StringIO("date,1Y,2Y,3Y\n" + days), instrument="zero")
     assert (rates["status"] == "ok").tolist() == [True, False] + [True] * 28
+
+
+def test_the_bank_of_englands_inflation_sheet_is_read_and_its_kind_told(workbook):
+    days = [[f"2025-10-0{day}", 3.3, 3.2, 3.1] for day in (1, 2)]
+    top = [["", "Synthetic inflation spot curve"], ["Maturity"], ["years:", 2.5, 3, 3.5]]
+    top += [["", "", 3.9, 3.8]]
+    rates = tf.read_quotes(workbook({"4. spot curve": top + days}), strict=True)
+    assert rates["rate_pct"].tolist() == [3.3, 3.2, 3.1] * 2
+    notes = " ".join(rates.attrs["notes"])
+    assert "has no date, and is passed over" in notes
+    assert "shows inflation rates" in notes
+
+
+def test_a_bad_line_of_a_wide_table_is_named_once(write):
+    path = write("date,1Y,2Y,5Y\n2025-10-01,3.3,3.2,3.1\n,3.4,3.3,3.2\n", "zeros.csv")
+    with pytest.raises(tf.InputError) as error:
+        tf.read_quotes(path)
+    assert str(error.value) == f"{path}, row 3: the date is missing; fill it in."
+
+
+MONTHS = [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        [["Maturity"], ["months:", *MONTHS], ["years:", *(months / 12 for months in MONTHS)]],
+        [["Maturity (months)", *MONTHS]],
+        [["Date / tenor in months", *MONTHS]],
+        [["Laufzeit in Monaten", *MONTHS]],
+    ],
+)
+def test_the_corner_of_a_wide_table_may_say_that_its_tenors_are_months(workbook, top):
+    days = [[f"2025-10-0{day}", *(3 + months / 10 for months in MONTHS)] for day in (1, 2)]
+    path = workbook({"spot, short end": top + days})
+    assert tf.read_quotes(path)["end"].tolist() == [f"{months}M" for months in MONTHS] * 2
+    for curve in tf.read_curves(path).values():
+        assert curve.zero(0.25) == pytest.approx(0.033)

@@ -22,6 +22,7 @@ from termfit.reading.files.sheet import Sheet
 from termfit.reading.hints import INSTRUMENTS
 from termfit.reading.layouts.layout import Layout
 from termfit.reading.layouts.rate_lines import (
+    TENOR_UNITS,
     as_zero_prices,
     check_years,
     instrument_of,
@@ -150,8 +151,10 @@ def times_in(table: Table, column: str) -> Any:
     future |= "instrument" not in table and _are_contracts(table.text(column))
     text = np.where(future, table.text(column), text)
     header = header_key(table.headers[column])
-    unit = "M" if header.endswith(("months", "monate")) else "D" * header.endswith(("days", "tage"))
-    if not unit and not header.endswith(("years", "jahre")):
+    unit = (
+        "M" if header.endswith(TENOR_UNITS["months"]) else "D" * header.endswith(("days", "tage"))
+    )
+    if not unit and not header.endswith(TENOR_UNITS["years"]):
         check_years(table, np.where(np.isnat(days), years, np.nan))
     written = np.char.mod(f"%.10g{unit}", years).astype(object)
     text = np.where(np.isnan(years), text, written)

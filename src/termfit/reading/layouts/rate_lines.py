@@ -13,11 +13,16 @@ from termfit.errors import Detail, InputError
 from termfit.quotes.quote_table import OK
 from termfit.reading.cells.months import month_as_day
 from termfit.reading.cells.text import each_distinct
+from termfit.reading.files.sheet import Sheet
 from termfit.reading.hints import option
 from termfit.reading.table import Table
 
 RATES_COLUMNS = ["instrument", "start", "end", "rate_pct", "price", "index", "status"]
 
+TENOR_UNITS = {
+    "months": ("months", "mths", "monate", "monaten"),
+    "years": ("years", "yrs", "jahre", "jahren"),
+}
 _WORDS = {
     "forward": r"forwards?|fwds?",
     "zero": r"zeros?|spot|nullkupon",
@@ -25,6 +30,13 @@ _WORDS = {
     "ois": "ois",
     "swap": r"swaps?|irs",
     "discount": r"discount factors?|diskontfaktor(?:en)?|abzinsungsfaktor(?:en)?",
+}
+# "Inflation-indexed" bonds give real rates, and a nominal curve may say that it leaves them out.
+_CURVE_WORDS = {
+    "nominal": r"\bnominal\b",
+    "real": r"\breal (?:spot|zero|forward|fwd|curve|yield|rate|daily|month|csv|xls)|\btips\b"
+    r"|inflation (?:indexed|linked|protected)",
+    "inflation": r"\binflation\b(?! (?:indexed|linked|protected))|\bbreak ?even",
 }
 # Rates in percent have seldom all been under this, and rates as decimals have seldom been above.
 _DOUBTFUL_RATE = 0.25
@@ -40,6 +52,15 @@ def described_as(*texts: str) -> str | None:
         if found and len(set(found) - {"ois", "swap", "discount"}) <= 1:
             return found[0]
     return None
+
+
+def curve_shown(sheet: Sheet) -> str:
+    """Return the kind of curve that a sheet's title or names show; ``""`` if they do not."""
+    for text in (sheet.title, sheet.name, PurePath(sheet.source).name):
+        words = re.sub(r"[\W_0-9]+", " ", text.lower())
+        if found := [kind for kind, signs in _CURVE_WORDS.items() if re.search(signs, words)]:
+            return found[0] if len(found) == 1 else ""
+    return ""
 
 
 def instrument_of(table: Table, columns: Iterable[str] = ()) -> str:

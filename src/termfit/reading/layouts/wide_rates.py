@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 
 from termfit.arrays import Floats
+from termfit.errors import Detail
+from termfit.quotes.curve_kinds import INFLATION, REAL
 from termfit.reading.cells.headers import COMMON_HEADERS, header_key, tenor_in
 from termfit.reading.cells.numbers import parse_number
+from termfit.reading.cells.text import is_missing
 from termfit.reading.cells.written_dates import looks_like_date
 from termfit.reading.layouts.layout import Layout
 from termfit.reading.layouts.rate_lines import (
+    TENOR_UNITS,
     check_years,
+    curve_shown,
     described_as,
     instrument_of,
     unstack_rates,
@@ -21,6 +26,7 @@ from termfit.reading.table import Table
 
 # The Bank of England heads its column of dates with the unit of the tenors beside it.
 DATE_HEADERS = {"months": "date", "years": "date", "month": "date"}
+_BESIDE_UNIT = "(?:date|datum|maturity|maturities|tenors?|term|time|to|(?:rest)?laufzeit)*"
 _CODES = {
     r"sveny([0-9]{2})": "zero",
     r"svenpy([0-9]{2})": "par",
@@ -30,22 +36,34 @@ _CODES = {
 }
 
 
+def unit_of_tenors(labels: Sequence[str]) -> str:
+    """Return ``months`` or ``years``, if a header such as "Maturity (months)" says so."""
+    keys = [header_key(label) for label in labels]
+    for unit, words in TENOR_UNITS.items():
+        if unit in keys or (keys and re.fullmatch(f"{_BESIDE_UNIT}(?:{'|'.join(words)})", keys[0])):
+            return unit
+    return ""
+
+
 def series_in(labels: Sequence[str]) -> dict[str, tuple[str, str]]:
     """Find the headers that name a tenor. Give each its instrument, or ``""``, and its tenor."""
     keys = [header_key(label) for label in labels if label]
+    unit = unit_of_tenors(labels)
     dated = any(key in DATE_HEADERS or COMMON_HEADERS.get(key) == "date" for key in keys)
     numbers = {label: parse_number(label.replace(",", ".")) for label in labels}
     numbers = {label: number for label, number in numbers.items() if number > 0}
     years = np.array(list(numbers.values()))
     ordered = len(years) > 1 and abs(np.sign(np.diff(years)).sum()) == len(years) - 1
-    if ordered and (dated or _is_grid(years, labels)):
-        months = "months" in keys
-        return {
-            label: ("", f"{round(number)}M" if months else f"{number:.10g}")
-            for label, number in numbers.items()
-        }
+    if ordered and (dated or unit or _is_grid(years, labels)):
+        return {label: ("", _tenor(number, unit)) for label, number in numbers.items()}
     found = {label: series for label in labels if (series := _series(label))}
     return found if len(found) >= 3 - dated else {}
+
+
+def _tenor(number: float, unit: str) -> str:
+    if unit != "months":
+        return f"{number:.10g}"
+    return f"{round(number)}M" if abs(number - round(number)) < 0.05 else f"{number / 12:.10g}"
 
 
 def _is_grid(years: Floats, labels: Sequence[str]) -> bool:
@@ -74,10 +92,24 @@ def _series(label: str) -> tuple[str, str] | None:
     return None
 
 
+def _drop_undated_top(table: Table) -> None:
+    """The Bank of England leaves a line of figures with no date between its tenors and its days."""
+    if "date" in table and len(table) > 1 and is_missing(table.cells["date"][0]):
+        table.take(np.arange(1, len(table)))
+        table.notes.append(Detail("The line under the tenors has no date, and is passed over."))
+
+
 def _read(table: Table) -> pd.DataFrame:
     series = series_in(table.sheets[0].labels)
-    if not table.sheets[0].has("years"):
+    if unit_of_tenors(table.sheets[0].labels):
+        _drop_undated_top(table)
+    else:
         check_years(table, np.array([parse_number(end) for _, end in series.values()]))
+    if (curve := curve_shown(table.sheets[0])) in (REAL, INFLATION):
+        table.notes.append(
+            f"Its title or name shows {curve} rates, but a curve made of them is marked as "
+            "nominal. termfit.read_curves keeps the kind."
+        )
     kinds = {instrument for instrument, _ in series.values()}
     if {"zero", "par"} <= kinds:
         kept = table.hints.instrument or "zero"

@@ -17,7 +17,7 @@ from termfit.curves.interpolated import InterpolatedCurve
 from termfit.curves.svensson import SvenssonCurve
 from termfit.errors import InputError, check_choice, listing, warn
 from termfit.reading.files.opening import Readable, open_sheets, several
-from termfit.reading.hints import Hints
+from termfit.reading.hints import Hints, option
 from termfit.reading.official.series import PARAMETERS, read_series
 from termfit.storage.curve_files import load_published_curves
 
@@ -151,8 +151,9 @@ def _compounding(name: str, series: pd.DataFrame) -> str:
     shown = set(series["compounding"]) - {""}
     if len(shown) > 1 or (not shown and series["series"].isin(PARAMETERS).any()):
         raise InputError(
-            f"{name}: it is not clear how the rates compound. Give compounding='annual' for the "
-            "Bundesbank's, or 'continuous' for the others'."
+            f"{name}: it is not clear how the rates compound. Give "
+            f"{option('compounding', 'annual')} for the Bundesbank's, or "
+            f"{option('compounding', 'continuous')} for the others'."
         )
     return str(shown.pop()) if shown else "continuous"
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from termfit.conventions.tenors import Tenor
 from termfit.errors import warn
+from termfit.quotes.curve_kinds import CURVES
 from termfit.quotes.quote_table import QuoteTable
 from termfit.reading.cells.headers import COMMON_HEADERS, header_key, vocabulary
 from termfit.reading.cells.months import month_as_day
@@ -18,8 +19,8 @@ from termfit.reading.cells.written_dates import looks_like_date
 from termfit.reading.files.sheet import Sheet
 from termfit.reading.hints import Hints
 from termfit.reading.layouts.bundesbank_rates import bundesbank_series
-from termfit.reading.layouts.rate_lines import date_the_months, described_as
-from termfit.reading.layouts.wide_rates import DATE_HEADERS, series_in
+from termfit.reading.layouts.rate_lines import curve_shown, date_the_months, described_as
+from termfit.reading.layouts.wide_rates import DATE_HEADERS, series_in, unit_of_tenors
 from termfit.reading.table import Table
 
 PARAMETERS = ("beta0", "beta1", "beta2", "beta3", "tau1", "tau2")
@@ -44,13 +45,6 @@ _COMPOUNDING = (
     {"continuous": r"sveny|tipsy|bkeven|\bsr_[0-9]|sv_c_ym", "annual": r"\bzst\.|\by[0-9]{2}\b"},
     {"continuous": r"(?<![a-z])(?:ecb|fed|gsw|boe)|bank of england", "annual": "bundesbank"},
 )
-# "Inflation-indexed" bonds give real rates, and a nominal curve may say that it leaves them out.
-_KINDS = {
-    "nominal": r"\bnominal\b",
-    "real": r"\breal (?:spot|zero|forward|fwd|curve|yield|rate|daily|month|csv|xls)|\btips\b"
-    r"|inflation (?:indexed|linked|protected)",
-    "inflation": r"\binflation\b(?! (?:indexed|linked|protected))|\bbreak ?even",
-}
 
 
 def read_series(
@@ -90,7 +84,7 @@ def read_series(
         frame = _rows(table, {"value": (found[:, 0], found[:, 1].astype(float))})
     elif "maturity_years" in table and "zero_pct" in table:
         frame = _rows(table, {"zero_pct": ("zero", table.numbers("maturity_years"))})
-        if "curve" in table and {*table.text("curve")} <= {*_KINDS}:
+        if "curve" in table and {*table.text("curve")} <= {*CURVES}:
             shown = pd.Series(table.text("curve"))
         if "compounding" in table:
             return frame.assign(compounding=pd.Series(table.text("compounding")), kind=shown)
@@ -112,11 +106,7 @@ def _one_kind(sheet: Sheet, curve: str | None) -> tuple[list[str], Any]:
         return [label for label in sheet.labels if label not in breakevens], "real"
     if any(label.lower().startswith("sveny") for label in sheet.labels):
         return sheet.labels, "nominal"
-    for text in (sheet.title, sheet.name, PurePath(sheet.source).name):
-        words = re.sub(r"[\W_0-9]+", " ", text.lower())
-        if found := [kind for kind, signs in _KINDS.items() if re.search(signs, words)]:
-            return sheet.labels, found[0] if len(found) == 1 else ""
-    return sheet.labels, ""
+    return sheet.labels, curve_shown(sheet)
 
 
 def _score(row: list[str]) -> int:
@@ -152,7 +142,7 @@ def _are_months(sheet: Sheet, labels: list[str], likely_unit: str) -> bool:
     """Tell bare tenors such as 3, 6, 12, 24 and 120, which no curve has in years."""
     # pandas writes a whole number as 12.0.
     labels = [label.removesuffix(".0") for label in labels]
-    if sheet.has("years") or sheet.has("months") or not all(map(str.isdigit, labels)):
+    if unit_of_tenors(sheet.labels) or not all(map(str.isdigit, labels)):
         return False
     tenors = np.array(labels, dtype=int)
     longest = tenors.max()
