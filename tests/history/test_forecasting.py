@@ -109,7 +109,7 @@ def test_curves_and_scenarios_agree_with_the_table(ahead):
 
 @pytest.mark.parametrize(
     ("step", "count", "horizon", "period"),
-    [("B", 450, "1M", "weekday"), ("B", 400, "2W", "week"), ("W-FRI", 300, "3M", "month")],
+    [("B", 700, "1M", "weekday"), ("B", 400, "2W", "week"), ("W-FRI", 420, "3M", "month")],
 )
 def test_daily_and_weekly_dates_with_gaps(step, count, horizon, period):
     table = truth.simulate(count, 0, step=step).drop([20, 21, 22, 150])
@@ -129,8 +129,20 @@ def test_a_gap_in_the_months_is_not_taken_for_one_step():
     assert dns.two_step(moved, YEARS).shocks[0, 0] < 0.2
 
 
+def test_an_error_of_fit_lasts_through_a_gap_on_the_last_date():
+    """The factors take up part of the two points, and lose it when the maturity is missing."""
+    table = pd.read_csv(YIELDS).tail(60)
+    on_curve = table["3M"].iloc[-1]
+    table["3M"] += 2
+    table.loc[table.index[-1], "3M"] = np.nan
+    found = tf.forecast(table, "1M", tenors=[0.25])
+    assert 0.7 < found.table["zero_pct"].item() - on_curve < 2.2
+
+
 def test_doubts_are_raised(panel):
     late = {"record_from": "2024-11-01"}
+    with pytest.warns(tf.TermfitWarning, match="only 20.0 times as long"):
+        tf.forecast(panel, "6M", start="2015-01-01", record_from="2024-05-01")
     with pytest.warns(tf.TermfitWarning, match="only 5.0 times as long"):
         tf.forecast(panel, start="2020-01-01", record_from="2023-12-01")
     table = pd.read_csv(YIELDS).tail(60)

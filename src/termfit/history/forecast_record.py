@@ -24,17 +24,20 @@ def predictions(
     """Forecast `yields` from each of the periods `origins`, with a row for each tenor.
 
     The papers take errors of fit to be noise. They last for months, and would swamp a forecast of
-    days. So each fades as an AR(1), estimated up to the first origin.
+    days. So each fades as an AR(1), estimated up to the first origin, from the last period in
+    which its maturity was seen.
     """
     (factors, covariance), load = states, loadings(tenors, model.decay)
     errors = yields[: len(factors)] - factors @ load.T
     before, after = errors[: origins[0]], errors[1 : origins[0] + 1]
     size = np.nansum(before**2 + after**2, axis=0) / 2
     lasting = np.maximum(np.nansum(before * after, axis=0) / np.maximum(size, 1e-12), 0)
-    left = lasting**steps * np.isfinite(errors[origins])
+    seen = np.maximum.accumulate(np.isfinite(errors) * np.arange(len(errors))[:, None])[origins]
+    last = np.take_along_axis(errors, seen, axis=0)
+    left = lasting ** (steps + origins[:, None] - seen) * np.isfinite(last)
 
     factors, covariance = model.ahead(factors[origins], covariance[origins], steps)
-    mean = factors @ load.T + left * np.nan_to_num(errors[origins])
+    mean = factors @ load.T + left * np.nan_to_num(last)
     variance = np.einsum("mi,tij,mj->tm", load, covariance, load)
     variance += (1 - left**2) * np.interp(tenors, model.years, model.noise)
     half = ndtri(0.5 + COVERAGE / 2) * np.sqrt(variance)

@@ -24,8 +24,8 @@ _METHODS = {"two-step": (dns.two_step, 120), "state-space": (dns.state_space, 12
 _FACTORS = ["level_pct", "slope_pct", "curvature_pct"]
 _SHORTEST_YEARS = 0.24
 _LEAST_PAIRS = 24
-# With fewer horizons in the history, 90% intervals hold under 85% of simulated outcomes.
-_FEW_HORIZONS = 20
+# With 20 horizons in the history, 90% intervals hold 81% of simulated outcomes; with 30, 88%.
+_FEW_HORIZONS = 30
 
 
 def forecast(
