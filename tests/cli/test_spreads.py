@@ -18,3 +18,12 @@ def test_it_prints_the_table_names_the_rest_and_writes_every_file(cli, tmp_path)
     names = ("spreads", "grid", "groups", "bonds", "screen", "exclusions")
     tables = {f"{name}.csv" for name in names}
     assert {file.name for file in out.iterdir()} == tables | {"spreads.png", "spread_history.png"}
+
+
+def test_a_fund_against_a_price_file_gets_five_notes_at_most(cli, market_data):
+    fund = market_data / "other/corporate_fund_holdings.csv.gz"
+    against = market_data / "us/fedinvest_2023-07-14.csv"
+    run = cli("spreads", fund, "--against", against, "--date=2025-12-15", "--by=sector")
+    notes = [line for line in run.err.splitlines() if not line.startswith("Warning")]
+    assert len(notes) <= 5
+    assert "is taken as the clean price" in run.err

@@ -102,6 +102,13 @@ def test_a_benchmark_of_another_day_is_never_used_in_silence():
     assert (str(found.date), str(found.failures["date"][0].date())) == ("2025-08-20", DAY)
 
 
+@pytest.mark.parametrize("day", ["2024-08-21", "2026-08-21"])
+def test_bonds_are_measured_from_a_benchmark_of_another_day_as_curves_are(day):
+    with pytest.warns(tf.TermfitWarning, match="the move between"):
+        found = tf.fit_spreads(synthetic("FR", MANY, 25), synthetic("DE", MANY, day=day))
+    np.testing.assert_allclose(found.bonds["spread_bp"], 25, atol=1)
+
+
 @pytest.fixture(scope="module")
 def treasuries():
     quotes = tf.read_quotes(synthetic("US", MANY, market="ust"))

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,10 +40,14 @@ class Base:
             return np.asarray(times <= REACH * (end if np.isfinite(end) else _USUAL_YEARS))
         return held(times, self.maturities)
 
+    def z_spreads_bp(self, matrix: CashflowMatrix) -> Floats:
+        """As in the table of spreads, time counts from the bonds' settlement on both curves."""
+        return z_spreads(replace(self.curve, settlement=None), matrix) / BP
+
     def bonds(self, matrix: CashflowMatrix, issuer: str) -> pd.DataFrame:
         """Tabulate each row's z-spread over the curve, where that holds."""
         years = matrix.maturities
-        spreads = np.where(self.holds(years), z_spreads(self.curve, matrix) / BP, np.nan)
+        spreads = np.where(self.holds(years), self.z_spreads_bp(matrix), np.nan)
         terms = matrix.instruments[["id", "name", "coupon", "maturity"]]
         named = pd.DataFrame({"date": pd.Timestamp(matrix.date), "issuer": issuer, **terms})
         return named.assign(maturity_years=years, spread_bp=spreads)

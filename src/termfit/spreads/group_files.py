@@ -1,5 +1,6 @@
 """From price files and the name of a benchmark to groups of bonds and a source of curves."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -23,6 +24,8 @@ from termfit.spreads.group_matrices import Grouped, excluded, own_selection
 
 # A list may hold a new issue some weeks before it starts to accrue.
 _ANNOUNCED = pd.Timedelta(days=45)
+# No table of spreads has a note column, and a date that the user gave is no news.
+_MINOR = re.compile(r"note column|, from `date")
 
 
 @dataclass
@@ -51,7 +54,7 @@ class Inputs:
             selection = own_selection(self.selection, quotes)
             return Benchmark(self._against, open_source(quotes, None, method, selection=selection))
         source = open_source(against, None, method, selection=replace(self.selection, exclude=()))
-        self.notes += source.notes[:1] + [Detail(note) for note in source.notes[1:]]
+        self.notes += map(Detail, source.notes)
         return Benchmark(Path(source.name).name, source)
 
     def groups(self, issuer: str | None, by: str, benchmark: Benchmark) -> list[Grouped]:
@@ -110,8 +113,7 @@ class Inputs:
         notes = quotes.attrs["notes"]
         self.notes += [COMPANY_NOTE] * (owner == COMPANIES and COMPANY_NOTE not in notes)
         alone = len(self.parts.by_issuer) == 1
-        # No table of spreads has the note column that some notes point to.
-        plain = [note for note in notes if alone and "note column" not in note] + [COMPANY_NOTE]
+        plain = [note for note in notes if alone and not _MINOR.search(note)] + [COMPANY_NOTE]
         self.notes += [note if note in plain else Detail(note) for note in notes]
         return quotes
 

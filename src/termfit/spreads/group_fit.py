@@ -5,13 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from termfit.arrays import BP, Floats
+from termfit.arrays import Floats
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.errors import FitError, InputError
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.fitter import Fitter
 from termfit.fitters.methods.smooth_spread import SmoothSpread
-from termfit.screening.carry import z_spreads
 from termfit.spreads.benchmark import Base
 from termfit.spreads.reach import held
 
@@ -57,7 +56,7 @@ class GroupFit:
         spreads = zeros - base.curve.zero(tenors)
         doubts = standing(curve.warnings)
         scatter = curve.measured["rms_error_bp"]
-        if mixed and scatter > max(_WIDE_SCATTER_BP, np.median(z_spreads(base.curve, matrix)) / BP):
+        if mixed and scatter > max(_WIDE_SCATTER_BP, np.median(base.z_spreads_bp(matrix))):
             doubts += (
                 f"Its bonds lie {scatter:.0f} bp RMS from their curve, which is more than its "
                 "spread. Check their prices, or group them more finely with `by=`.",
