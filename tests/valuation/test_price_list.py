@@ -202,6 +202,55 @@ def test_two_lots_of_one_bond_both_count(cli, write, tmp_path):
     assert run.table["nominal"].item() == 1.5e6
 
 
+@pytest.mark.parametrize(
+    ("kind", "coupon", "settlement"),
+    [("bill", 0.0, "2024-03-15"), ("bill", 0.0, "2024-03-14"), ("bond", 4.0, "2024-03-15")],
+)
+def test_the_short_end_takes_its_errors_from_its_own_kind(kind, coupon, settlement):
+    """The bonds lie on the curve, and the short end 40 bp over it. Some settle a day sooner."""
+    bonds = ladder("2024-03-14").assign(kind="bond", settlement="2024-03-15")
+    short = bonds[:6].assign(kind=kind, coupon=coupon, yield_pct=4.4, settlement=settlement)
+    short = short.assign(id=[*"UVWXYZ"], maturity=pd.date_range("2024-04-18", periods=6, freq="7D"))
+    prices = pd.concat([bonds, short])
+    priced = tf.price_bonds(short, prices, "ust").bonds
+    assert priced["unexplained_bp"].tolist() == pytest.approx([40] * 6, abs=6)
+    assert priced["standard_error_bp"].between(30, 60).all()
+
+    before = prices.assign(date="2024-03-13", settlement="2024-03-14")
+    with_past = tf.price_bonds(short, pd.concat([before, prices]), "ust").bonds
+    assert with_past["unexplained_bp"].abs().max() < 2
+
+    with pytest.warns(tf.TermfitWarning, match="U, V, W and 3 more: bills and the shortest"):
+        assert tf.price_bonds(short, bonds, "ust").bonds["standard_error_bp"].isna().all()
+
+
+@pytest.mark.parametrize("seasonal", [False, True])
+def test_a_fit_that_allows_for_the_lag_gives_its_own_yields(market_data, seasonal, tmp_path):
+    prices = market_data / "uk/tradeweb_2023-12-01.csv"
+    index = market_data / "inflation/ons_rpi_chaw.csv"
+    fit = tf.fit_curves(prices, price_index=index, seasonal=seasonal).real
+    fit.save(tmp_path / "real.json")
+    with pytest.warns(tf.TermfitWarning, match="GB00B85SFQ54: bills and the shortest"):
+        priced = tf.price_bonds(prices, tmp_path / "real.json")
+    both = priced.bonds.merge(fit.residuals, on="id")
+    assert len(both) == 29
+    np.testing.assert_allclose(both["curve_yield_pct"], both["fitted_yield_pct"], atol=1e-8)
+    assert (priced.exclusions["reason"] == "eight-month lag").sum() == 3
+    assert not any("adds them" in note for note in priced.notes)
+
+
+def test_only_a_history_that_allows_for_the_lag_is_warned_of():
+    quotes = tf.read_quotes(tf.datasets.path("synthetic_linkers.csv.gz"), "gilt", curve="inflation")
+    quotes = quotes[quotes["date"] == quotes["date"].max()]
+    months = pd.read_csv(tf.datasets.path("synthetic_price_index.csv"))
+    index = tf.PriceIndex(months["month"], months["synthetic_index"], name="RPI")
+    linker = pd.DataFrame({"coupon": [1.0], "maturity": ["2040-03-22"], "kind": ["linker"]})
+    tf.price_bonds(linker, tf.fit_history(quotes, "gilt", curve="real"), "gilt")
+    lagged = tf.fit_history(quotes, "gilt", curve="real", price_index=index)
+    with pytest.warns(tf.TermfitWarning, match="may allow for the indexation lag"):
+        tf.price_bonds(linker, lagged, "gilt")
+
+
 def ladder(date, count=25, step="365D"):
     """Return synthetic bonds that all yield 4%."""
     maturities = pd.date_range("2024-07-07", periods=count, freq=step)

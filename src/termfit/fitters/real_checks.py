@@ -11,6 +11,7 @@ from termfit.errors import InputError, listing
 _FEWEST_MATURITIES = 3
 # Under this many bonds, a fit cannot tell its own noise. That of gilts and TIPS is 4 to 6 bp.
 FEW_LINKERS, USUAL_NOISE_BP = 6, 5
+LAG_IGNORED = "The three-month indexation lag and seasonal prices are ignored"
 
 
 def require_enough_linkers(matrix: CashflowMatrix, used: Mask | slice = slice(None)) -> None:
@@ -61,4 +62,4 @@ def treatment(matrix: CashflowMatrix) -> str:
     """Return the words by which a real fit's notes tell what it allows for."""
     if "allows_for" in matrix.instruments:
         return f"The curve allows for the index's {matrix.instruments['allows_for'].iloc[0]}."
-    return "The three-month indexation lag and seasonal prices are ignored"
+    return LAG_IGNORED

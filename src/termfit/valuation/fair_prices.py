@@ -1,7 +1,6 @@
 """Fair prices of a priced list of bonds on a source's curve, and the risk of what is held."""
 
 import datetime as dt
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,18 +9,19 @@ import pandas as pd
 
 from termfit.arrays import BP, Floats, Ints
 from termfit.cashflows.matrix import CashflowMatrix
-from termfit.cashflows.selection import Selection
 from termfit.conventions.old_linkers import OLD_LAG
 from termfit.curves.curve import REACH, Curve
 from termfit.errors import InputError, listing, warn
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.history.curve_sources import CurveSource
+from termfit.quotes.linker_pricing import NEEDS_INDEX
 from termfit.quotes.quote_table import OK, WHEN_ISSUED
 from termfit.screening.carry import z_spreads
-from termfit.valuation.own_past import expected_residuals
+from termfit.valuation.known_bonds import families
+from termfit.valuation.list_matrices import matrices_for
+from termfit.valuation.own_past import SHORT_END, expected_residuals
 from termfit.valuation.portfolio import Portfolio
 
-_EVERY_BOND = Selection(min_days=0, min_linker_days=0, bills=True)
 _FAR_DAYS = 45
 _LABELS = ["date", "id", "name", "coupon", "maturity"]
 
@@ -71,20 +71,28 @@ def value_quotes(
             "not fit the price and terms, which are used. Check for a call or a floating period."
         )
     if curve.kind == "real":
-        old = sound & (quotes["lag_months"] == OLD_LAG)
+        old = (sound & (quotes["lag_months"] == OLD_LAG)) | (quotes["status"] == NEEDS_INDEX)
         quotes = quotes.assign(status=quotes["status"].mask(old, "eight-month lag"))
         sound &= ~old
+        # The reader says that a price index would add them, which is true only of a fit.
+        notes = [note for note in notes if "eight-month lag" not in note]
     exclusions = quotes.loc[~sound, ["id", "name", "status"]].rename(columns={"status": "reason"})
     reasons = listing(f"{n} {why}" for why, n in exclusions["reason"].value_counts().items())
     if not sound.any():
         raise InputError(f"No bond is left to price on this {curve.kind} curve: {reasons}.")
     lines = quotes[sound].reset_index(drop=True)
     admitted = quotes[sound].assign(status=OK) if (new | doubted).any() else quotes
-    parts = list(_matrices(admitted, curve.kind))
+    parts = list(matrices_for(curve, admitted))
 
     on_curve = _by_line(parts, [_on_curve(curve, matrix) for matrix, _ in parts])
-    known = on_curve.assign(id=lines["known_id"], strip=lines["kind"] == "strip")
+    family = families(lines["kind"], on_curve["maturity_years"], curve)
+    known = on_curve.assign(id=lines["known_id"], family=family)
     expected = expected_residuals(source, date, known)
+    if (unsure := np.isin(family, SHORT_END) & expected["standard_error_bp"].isna()).any():
+        warn(
+            f"{listing(lines['id'][unsure], 3)}: bills and the shortest bonds can lie 50 bp or "
+            "more off the curve. A standard error needs a price file that quotes several of them."
+        )
     yields = (on_curve["fitted_bp"] + expected["residual_bp"]).to_numpy(float) * BP
     fair = _by_line(parts, [_at_yields(matrix, yields[places]) for matrix, places in parts])
     if (beyond := on_curve["maturity_years"] > REACH * curve.horizon).any():
@@ -130,19 +138,6 @@ def value_quotes(
         )
     bonds["note"], bonds.attrs = lines["note"], {}
     return Valuation(bonds, total, exclusions.reset_index(drop=True), curve, portfolio, (*notes,))
-
-
-def _matrices(quotes: pd.DataFrame, kind: str) -> Iterator[tuple[CashflowMatrix, Ints]]:
-    """Yield a matrix for each settlement date, with its rows' places among the sound ones."""
-    sound = quotes["status"] == OK
-    groups = quotes[sound].groupby(["market", "settlement"]).indices
-    for places in groups.values():
-        rows = quotes if len(groups) == 1 else quotes[sound].take(places)
-        matrix = CashflowMatrix.from_quotes(rows, selection=_EVERY_BOND, curve=kind)
-        if len(matrix) != len(places):
-            lost = matrix.exclusions.iloc[-1]
-            raise InputError(f"{lost['id']} cannot be priced: {lost['reason']}. Remove it.")
-        yield matrix, places
 
 
 def _by_line(parts: list[tuple[CashflowMatrix, Ints]], tables: list[Any]) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from termfit.threads import one_thread
 from termfit.valuation.known_bonds import last_quoted, residuals_on
 
 HALF_LIFE_DAYS = 730
+SHORT_END = ("bill", "short")
 _LEAST_PEERS = 5
 # Under this many years to run, noise in the price outweighs noise in the yield.
 _NOISY_YEARS = 1.0
@@ -33,7 +34,7 @@ _STRAY_SDS, _STRAY_RESIDUAL, _STRAY_MOVE = 10, 50.0, 10.0
 def expected_residuals(source: CurveSource, date: dt.date, bonds: pd.DataFrame) -> pd.DataFrame:
     """Return each bond's ``residual_bp``, its ``standard_error_bp``, and when it was last quoted.
 
-    `bonds` has ``id``, ``maturity_years``, ``strip`` and ``fitted_bp``, the yield on today's curve.
+    `bonds` has ``id``, ``maturity_years``, ``family`` and ``fitted_bp``, its yield on the curve.
     ``effect_bp`` is what is expected of a bond with no past. A bond's own quote of today, and
     anything later, is never used.
     """
@@ -44,12 +45,14 @@ def expected_residuals(source: CurveSource, date: dt.date, bonds: pd.DataFrame) 
     if fitted is None:
         return result
     today = _sound(fitted)
-    for _, alike in bonds.groupby("strip"):
+    for family, alike in bonds.groupby("family"):
         peers = _peers(today, alike)
-        peers = peers if len(peers) >= _LEAST_PEERS else today[~today["strip"]]
+        # The short end is a market of its own, of which the bonds' errors say nothing.
+        if family not in SHORT_END and len(peers) < _LEAST_PEERS:
+            peers = today[today["family"] != "strip"]
         result.loc[alike.index, "standard_error_bp"] = _errors_without_a_past(peers, alike)
     last = last_quoted(source, date).reindex(bonds["id"]).set_axis(bonds.index)
-    for (day, _), alike in bonds.groupby([last, "strip"]):
+    for (day, _), alike in bonds.groupby([last, "family"]):
         if (earlier := residuals_on(source, as_date(day))) is None:
             continue
         then = _sound(earlier)
@@ -68,13 +71,13 @@ def expected_residuals(source: CurveSource, date: dt.date, bonds: pd.DataFrame) 
 
 
 def _sound(residuals: pd.DataFrame) -> pd.DataFrame:
-    """Keep the quotes that a fit used, and the strips beside it, by id."""
-    rows = residuals.assign(strip=residuals["status"].astype(str).str.startswith("strip"))
-    rows = rows[(rows["status"] == "ok") | rows["strip"]].drop_duplicates("id", keep=False)
+    """Keep the quotes that a fit used, and those beside it, by id."""
+    rows = residuals[(residuals["status"] == "ok") | (residuals["family"] == "strip")]
+    rows = rows.drop_duplicates("id", keep=False)
     stray = np.zeros(len(rows), dtype=bool)
     # An old bond near maturity can stand 100 bp off for weeks, at a small gap in price.
     sizes = rows["residual_bp"].to_numpy(float) / _noise(rows["maturity_years"].to_numpy(float))
-    for places in rows.groupby("strip").indices.values():
+    for places in rows.groupby("family").indices.values():
         stray[places] = _strays(sizes[places], _STRAY_RESIDUAL)
     return rows[~stray].set_index("id")
 
@@ -89,7 +92,7 @@ def _strays(errors: Floats, least: float) -> Mask:
 
 
 def _peers(quotes: pd.DataFrame, alike: pd.DataFrame) -> pd.DataFrame:
-    return quotes[quotes["strip"] == alike["strip"].iloc[0]]
+    return quotes[quotes["family"] == alike["family"].iloc[0]]
 
 
 def _errors_without_a_past(peers: pd.DataFrame, bonds: pd.DataFrame) -> Floats:

@@ -17,6 +17,7 @@ from termfit.errors import InputError, warn
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.fitter import Fitter
 from termfit.fitters.inflation_curve import InflationCurve
+from termfit.fitters.real_checks import LAG_IGNORED
 from termfit.fitters.registry import DEFAULT_METHOD
 from termfit.history.curve_sources import CurveSource, is_fitted, open_source
 from termfit.history.scenarios import Scenarios, load_scenarios
@@ -150,12 +151,18 @@ def _checked_curve(source: CurveSource, date: dt.date | None, kind: str | None) 
     fit = curve if isinstance(curve, FittedCurve) else None
     for doubt in fit.warnings if fit else ():
         warn(f"{source.name}: {doubt}")
-    if curve.kind == REAL and (fit is None or fit.matrix.lag_factors is not None):
+    if curve.kind == REAL and fit is None and not _ignores_lag(source):
         warn(
-            f"Prices make no allowance for the indexation lag, and {source.name} may. Short bonds "
-            "can then be tens of bp out: to be sure, price them on the price file instead."
+            f"{source.name} may allow for the indexation lag, and these prices cannot. Short bonds "
+            "can then be tens of bp out: to be sure, price them on the price file or a saved fit."
         )
     return curve
+
+
+def _ignores_lag(source: CurveSource) -> bool:
+    """Only a history's notes can tell: a curve without its prices has none."""
+    history = source.history
+    return history is not None and history.days["notes"].str.contains(LAG_IGNORED).any()
 
 
 def _usual_market(source: CurveSource, curve: Curve) -> Market | None:
