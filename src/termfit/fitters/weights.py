@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from termfit.arrays import BP, Floats, as_floats, rms
+from termfit.arrays import BP, Floats, as_floats, median, rms
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.errors import InputError, listing
 
@@ -68,7 +68,7 @@ def row_weights(matrix: CashflowMatrix, weights: Any, scales: Floats) -> Floats:
 
 def robust_scale(errors: Floats) -> float:
     """Estimate the standard deviation of errors about 0 from their median size."""
-    return max(_MAD_TO_SD * float(np.median(np.abs(errors))), 0.01 * BP)
+    return max(_MAD_TO_SD * median(np.abs(errors)), 0.01 * BP)
 
 
 def loss_weights(loss: str, standardised: Floats) -> Floats:

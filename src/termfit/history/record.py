@@ -74,7 +74,12 @@ class History:
         frames = {}
         for name, schema in SCHEMAS.items():
             types = {"date": "datetime64[ms]", **schema}
-            frame = pd.DataFrame(tables.get(name), columns=list(types))
+            given = tables.get(name)
+            if isinstance(given, dict) and given.keys() >= types.keys():
+                # pandas is far slower when it is asked to pick the columns.
+                frame = pd.DataFrame({column: given[column] for column in types}, copy=False)
+            else:
+                frame = pd.DataFrame(given, columns=list(types))
             for column, held in frame.dtypes.items():
                 if held != pandas_dtype(types[column]):
                     frame[column] = frame[column].astype(types[column])
