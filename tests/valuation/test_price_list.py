@@ -235,8 +235,28 @@ def test_a_fit_that_allows_for_the_lag_gives_its_own_yields(market_data, seasona
     both = priced.bonds.merge(fit.residuals, on="id")
     assert len(both) == 29
     np.testing.assert_allclose(both["curve_yield_pct"], both["fitted_yield_pct"], atol=1e-8)
-    assert (priced.exclusions["reason"] == "eight-month lag").sum() == 3
-    assert not any("adds them" in note for note in priced.notes)
+    assert priced.exclusions["reason"].str.contains("eight-month lag").sum() == 3
+
+
+def test_a_price_index_gives_the_curve_of_a_fit_and_prices_the_old_gilts(market_data):
+    prices = market_data / "uk/tradeweb_2023-12-01.csv"
+    index = market_data / "inflation/ons_rpi_chaw.csv"
+    # Tradeweb's clean and dirty prices, and durations, of the gilts of 2030 and 2035.
+    clean, dirty = np.array([339.871, 241.06]), np.array([344.074709, 242.599155])
+    durations = np.array([5.8752, 10.018877])
+    book = pd.DataFrame({"id": ["GB0008932666", "GB0031790826"], "nominal": 100})
+    fit = tf.fit_curves(prices, price_index=index).real.residuals.set_index("id").loc[book["id"]]
+    gaps = dirty * durations * fit["residual_bp"].to_numpy() / 1e4
+    for listed in (book, book.assign(clean_price=clean)):
+        bonds = tf.price_bonds(listed, prices, curve="real", price_index=index).bonds
+        np.testing.assert_allclose(bonds["fair_yield_pct"], fit["fitted_yield_pct"], atol=1e-8)
+        np.testing.assert_allclose(bonds["fair_clean_price"], clean + gaps, atol=0.01)
+        np.testing.assert_allclose(bonds["fair_value"], dirty + gaps, atol=0.01)
+    np.testing.assert_allclose(bonds["value"], dirty, atol=1e-4)
+
+    short = pd.concat([book, pd.DataFrame({"id": ["GB0008983024"], "nominal": 100})])
+    with pytest.warns(tf.TermfitWarning, match="leaves out GB0008983024 .eight-month lag"):
+        tf.price_bonds(short, prices, curve="real", price_index=index)
 
 
 def test_only_a_history_that_allows_for_the_lag_is_warned_of():

@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from termfit.cashflows.both_kinds import LinkerDays
 from termfit.cashflows.daily import quotes_on
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.cashflows.selection import Selection
@@ -22,12 +23,14 @@ from termfit.errors import InputError, listing
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.fitters.fitter import Fitter
 from termfit.fitters.inflation_curve import InflationCurve
-from termfit.fitters.linker_fit import Indexation
+from termfit.fitters.linker_fit import Indexation, LinkerFit
 from termfit.fitters.registry import DEFAULT_METHOD, fitter
 from termfit.history.record import History
 from termfit.history.store import HEADER, load_history
+from termfit.quotes.curve_kinds import INFLATION, REAL
 from termfit.quotes.quote_table import column_as_days
 from termfit.reading.price_files import read_quotes
+from termfit.reading.price_indices.index_files import read_price_index
 from termfit.storage.curve_files import FORMAT, load_curve
 
 _EVERY_DATE = 10**6
@@ -76,7 +79,7 @@ class CurveSource:
     def part(self, kind: str) -> "CurveSource":
         """Return the ``nominal`` or the ``real`` side of a source of inflation curves."""
         # An inflation history's residuals are the linkers'.
-        history = self.history if kind == "real" else None
+        history = self.history if kind == REAL else None
         return replace(self, _curve=lambda day: getattr(self._curve(day), kind), history=history)
 
 
@@ -109,11 +112,16 @@ def open_source(
         return CurveSource("The set of curves", sorted(curves), curves.__getitem__, market)
     if isinstance(source, Curve):
         return _of_curve(source, name or "The curve", market, date)
+    indexation = Indexation()
+    if reading.get("curve") == REAL and (index := reading.get("price_index")) is not None:
+        indexation = Indexation(read_price_index(index))
+        reading |= {"price_index": indexation.index}
+        reading |= {"curve": INFLATION} if indexation.treats_lag else {}
     if not (isinstance(source, pd.DataFrame) and {"status", "source"} <= {*source}):
         source = read_quotes(source, market, date=date, earlier=_EVERY_DATE, **reading)
     elif date is not None:
         source = quotes_on(source, date, _EVERY_DATE)
-    return _of_quotes(source, market, fitter(method), selection)
+    return _of_quotes(source, market, fitter(method), selection, indexation)
 
 
 def is_fitted(source: Any) -> bool:
@@ -137,13 +145,21 @@ def _of_curve(
 
 
 def _of_quotes(
-    quotes: pd.DataFrame, market: str | Market | None, method: Fitter, selection: Selection | None
+    quotes: pd.DataFrame,
+    market: str | Market | None,
+    method: Fitter,
+    selection: Selection | None,
+    indexation: Indexation,
 ) -> CurveSource:
     @cache
     def fit(day: dt.date | None) -> Curve:
+        if indexation.treats_lag:
+            days = LinkerDays(quotes_on(quotes, day), market, selection, with_nominal=True)
+            last = days.dates[-1]
+            return LinkerFit.of(method, days.real(last), days.nominal(last), indexation).real
         matrix = CashflowMatrix.from_quotes(quotes, market, day, selection=selection)
-        real = matrix.kind == "real"
-        return FittedCurve.of(method, Indexation().applied(matrix, None) if real else matrix)
+        real = matrix.kind == REAL
+        return FittedCurve.of(method, indexation.applied(matrix, None) if real else matrix)
 
     days = pd.Series(column_as_days(quotes["date"]) if "date" in quotes else []).dropna().unique()
     name = listing(quotes["source"].unique(), 2)

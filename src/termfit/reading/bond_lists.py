@@ -10,8 +10,9 @@ import pandas as pd
 from termfit.cashflows.payment_lists import is_payment_list
 from termfit.cashflows.rate_matrix import is_rate_table
 from termfit.conventions import markets
-from termfit.conventions.dates import as_date
+from termfit.conventions.dates import as_date, as_days
 from termfit.conventions.markets import US_CORPORATE, Market
+from termfit.conventions.old_linkers import old_gilt_terms
 from termfit.conventions.price_index import PriceIndex
 from termfit.errors import InputError, listing, overheard, warn
 from termfit.quotes.checks import QUOTE_COLUMNS
@@ -180,6 +181,8 @@ class BondList:
         rows, notes = best_reading(self.table, rows, market, usually_32nds=self.layout is WSJ)
         rows, of_bills = with_discount_prices(rows, market)
         rows = with_names_checked(_with_stand_ins(rows))
+        if basis.kind != NOMINAL and basis.price_index is not None:
+            rows = _with_old_gilts_at_par(rows, basis.price_index, basis.date)
         rows.attrs = {"notes": [*notes, *of_bills]}
         with overheard(aloud=False) as doubts:
             priced = price_quotes(
@@ -239,3 +242,14 @@ def _with_stand_ins(rows: pd.DataFrame) -> pd.DataFrame:
     middle = (given.pop("bid") + given.pop("ask")).to_numpy()
     quoted = np.isfinite(first_known(middle, *given.to_numpy().T))
     return rows.assign(quoted=quoted, yield_pct=given["yield_pct"].where(quoted, _STAND_IN_PCT))
+
+
+def _with_old_gilts_at_par(rows: pd.DataFrame, index: PriceIndex, date: dt.date) -> pd.DataFrame:
+    """A gilt with an eight-month lag is priced in money, so no yield can stand in for it."""
+    table = QuoteTable(rows)
+    base = old_gilt_terms(table.numbers("coupon"), table.dates("maturity"))[0]
+    if not (old := np.isfinite(base) & ~rows["quoted"].to_numpy()).any():
+        return rows
+    par = 100 * index.value(index.latest(as_days(date))[0]) / base
+    clean = np.where(old, par, table.numbers("clean_price"))
+    return rows.assign(clean_price=clean, yield_pct=rows["yield_pct"].mask(old))

@@ -14,15 +14,15 @@ from termfit.curves.curve import REACH, Curve
 from termfit.errors import InputError, listing, warn
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.history.curve_sources import CurveSource
-from termfit.quotes.linker_pricing import NEEDS_INDEX
 from termfit.quotes.quote_table import OK, WHEN_ISSUED
 from termfit.screening.carry import z_spreads
 from termfit.valuation.known_bonds import families
-from termfit.valuation.list_matrices import matrices_for
+from termfit.valuation.list_matrices import matrices_for, rows_in_fit
 from termfit.valuation.own_past import SHORT_END, expected_residuals
 from termfit.valuation.portfolio import Portfolio
 
 _FAR_DAYS = 45
+_NOT_IN_FIT = "eight-month lag: priced only on a fit that holds it"
 _LABELS = ["date", "id", "name", "coupon", "maturity"]
 
 
@@ -71,11 +71,10 @@ def value_quotes(
             "not fit the price and terms, which are used. Check for a call or a floating period."
         )
     if curve.kind == "real":
-        old = (sound & (quotes["lag_months"] == OLD_LAG)) | (quotes["status"] == NEEDS_INDEX)
-        quotes = quotes.assign(status=quotes["status"].mask(old, "eight-month lag"))
+        unfitted = rows_in_fit(curve, quotes, quotes["settlement"]) < 0
+        old = sound & (quotes["lag_months"] == OLD_LAG) & unfitted
+        quotes = quotes.assign(status=quotes["status"].mask(old, _NOT_IN_FIT))
         sound &= ~old
-        # The reader says that a price index would add them, which is true only of a fit.
-        notes = [note for note in notes if "eight-month lag" not in note]
     exclusions = quotes.loc[~sound, ["id", "name", "status"]].rename(columns={"status": "reason"})
     reasons = listing(f"{n} {why}" for why, n in exclusions["reason"].value_counts().items())
     if not sound.any():
@@ -158,8 +157,12 @@ def _on_curve(curve: Curve, matrix: CashflowMatrix) -> dict[str, Floats]:
 
 
 def _at_yields(matrix: CashflowMatrix, yields: Floats) -> dict[str, Floats]:
-    dirty = matrix.cashflows.prices(yields)
-    return {"dirty": dirty, "clean": dirty - matrix.instruments["accrued"].to_numpy(float)}
+    dirty, bonds = matrix.cashflows.prices(yields), matrix.instruments
+    clean = dirty - bonds["accrued"].to_numpy(float)
+    if matrix.lag_factors is not None:
+        # A gilt with an eight-month lag is quoted in money.
+        clean *= np.where(bonds["lag_months"] == OLD_LAG, bonds["index_ratio"], 1)
+    return {"dirty": dirty, "clean": clean}
 
 
 def _portfolio(

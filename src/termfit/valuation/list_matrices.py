@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from termfit.arrays import Ints
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.cashflows.selection import Selection
-from termfit.conventions.old_linkers import USUAL_LAG
+from termfit.conventions.dates import as_days
+from termfit.conventions.old_linkers import OLD_LAG, USUAL_LAG
 from termfit.curves.curve import Curve
 from termfit.errors import InputError
 from termfit.fitters.fitted_curve import FittedCurve
@@ -32,6 +34,17 @@ def matrices_for(curve: Curve, quotes: pd.DataFrame) -> Iterator[tuple[CashflowM
         yield _with_lag_of(curve, _on_clock_of(curve, matrix)), places
 
 
+def rows_in_fit(curve: Curve, bonds: pd.DataFrame, settlement: Any) -> Ints:
+    """Return the row of each bond among the eight-month-lag gilts of the curve's fit, or -1."""
+    if not isinstance(curve, FittedCurve) or (fit := curve.matrix).lag_factors is None:
+        return np.full(len(bonds), -1)
+    known = fit.instruments
+    same = as_days(bonds["maturity"])[:, None] == as_days(known["maturity"])
+    same &= (known["lag_months"] == OLD_LAG).to_numpy()
+    found = same.any(axis=1) & (as_days(settlement) == as_days(fit.settlement))
+    return np.where(found, same.argmax(axis=1), -1)
+
+
 def _on_clock_of(curve: Curve, matrix: CashflowMatrix) -> CashflowMatrix:
     """Bills may settle a day before the curve starts. Its times then count from their day."""
     if curve.settlement and matrix.settlement and matrix.settlement < curve.settlement:
@@ -43,6 +56,7 @@ def _with_lag_of(curve: Curve, matrix: CashflowMatrix) -> CashflowMatrix:
     """Allow for the indexation lag as the curve's fit did.
 
     With the usual lag a payment's factor depends only on its date, so the fit's are interpolated.
+    A gilt with an eight-month lag takes its own payments and factors from the fit.
     """
     if not isinstance(curve, FittedCurve) or (fit := curve.matrix).lag_factors is None:
         return matrix
@@ -51,4 +65,13 @@ def _with_lag_of(curve: Curve, matrix: CashflowMatrix) -> CashflowMatrix:
     known = np.append(0, fit.times[columns]), np.append(1, fit.lag_factors[usual][first])
     start, times = payment_times(curve, matrix)
     factors = np.interp(times, *known) / np.interp(start, *known)
-    return replace(matrix, lag_factors=factors[matrix.columns])
+    factors, amounts = factors[matrix.columns], matrix.cashflows.amounts.copy()
+    bonds = matrix.instruments
+    old = (bonds["lag_months"] == OLD_LAG).to_numpy()
+    for row, twin in zip(
+        np.flatnonzero(old), rows_in_fit(curve, bonds[old], matrix.settlement), strict=True
+    ):
+        ours, theirs = matrix.cashflows.rows == row, fit.cashflows.rows == twin
+        amounts[ours], factors[ours] = fit.cashflows.amounts[theirs], fit.lag_factors[theirs]
+    flows = replace(matrix.cashflows, amounts=amounts)
+    return replace(matrix, cashflows=flows, lag_factors=factors)

@@ -83,7 +83,7 @@ def price_bonds(
         curve: ``nominal``, or ``real`` for index-linked bonds. By default the source's own kind.
         strips: ``fit`` to fit the source's strips too.
         reference: As for `read_quotes`, for both files.
-        price_index: As for `read_quotes`, for both files.
+        price_index: As for `fit_curves`, for both files.
         issuer: As for `read_quotes`, for the source and for a list that is a publisher's file.
         index: As for `read_quotes`, for the source.
         strict: As for `read_quotes`, for both files.
