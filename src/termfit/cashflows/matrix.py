@@ -12,7 +12,7 @@ from scipy import sparse
 
 from termfit import upward
 from termfit.arrays import Columns, Days, Floats, Ints, Mask, as_floats, text_columns
-from termfit.cashflows.clock import years_from
+from termfit.cashflows.clock import payment_times
 from termfit.cashflows.curve_points import curve_points
 from termfit.cashflows.daily import days_of, quotes_on
 from termfit.cashflows.rate_matrix import RateTable, is_rate_table
@@ -30,8 +30,6 @@ from termfit.storable import Storable, since
 
 # Up to this many cells, a dense product beats the overhead of a sparse one.
 _DENSE_CELLS = 60_000
-
-
 _NO_EXCLUSIONS = pd.DataFrame({"id": [], "name": [], "reason": []}, dtype=str)
 
 
@@ -148,12 +146,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     def _unchecked(
         cls, rows: Rows, settlement: dt.date, *, day_count: str = "act/365f", **context: Any
     ) -> Self:
-        dates, columns = _distinct(rows.dates)
-        times = years_from(settlement, dates, day_count)
-        # A 30/360 clock can give two dates one time.
-        if not (times[1:] > times[:-1]).all():
-            times, first, merged = np.unique(times, return_index=True, return_inverse=True)
-            dates, columns = dates[first], merged[columns]
+        dates, times, columns = payment_times(settlement, rows.dates, day_count)
         return cls(
             times,
             rows.prices,
@@ -352,14 +345,3 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
                 "Prices must be above 0 and in the same units as the cashflows."
             )
         return self
-
-
-def _distinct(dates: Days) -> tuple[Days, Ints]:
-    """Do as `np.unique` with its inverse. Marking days on a calendar is quicker than sorting."""
-    numbers = dates.astype("datetime64[D]", copy=False).view(np.int64)
-    offsets = numbers - (first := numbers.min())
-    marked = np.zeros(offsets.max() + 1, dtype=bool)
-    marked[offsets] = True
-    days, places = np.flatnonzero(marked), np.empty(len(marked), dtype=np.int64)
-    places[days] = np.arange(len(days))
-    return (first + days).view("datetime64[D]"), places[offsets]

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import pandas as pd
-
 from termfit.cashflows.matrix import CashflowMatrix
 from termfit.conventions.old_linkers import OLD_LAG
 from termfit.conventions.price_index import PriceIndex
@@ -148,6 +146,4 @@ def _without_old_gilts(real: CashflowMatrix) -> CashflowMatrix:
     reason = (
         "eight-month lag: fitted only if the lag is treated, by a price index and nominal bonds"
     )
-    left_out = real.instruments.loc[old, ["id", "name"]].assign(reason=reason).astype(str)
-    exclusions = pd.concat([real.exclusions, left_out], ignore_index=True)
-    return replace(real.take(~old), exclusions=exclusions)
+    return real._without(old, reason)

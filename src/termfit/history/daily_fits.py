@@ -119,7 +119,7 @@ class DailyFits:
             # A curve that cannot reach the tenors is this date's failure, not the run's.
             shown = inflation or curve
             rates = shown._table(self.tenors)
-        except (TermfitError, np.linalg.LinAlgError) as failure:
+        except TermfitError as failure:
             return {**facts, "status": str(failure)}, None
         facts |= {**curve.measured, "status": "ok", "warnings": " ".join(doubts)}
         facts["notes"] = " ".join(curve.notes)

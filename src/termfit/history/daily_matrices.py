@@ -69,24 +69,22 @@ class DailyMatrices:
         """Build some dates, for this fitter."""
         method = repr(replace(fitter, rules_version=RULES_VERSION))
         built = [self._built(date) for date in dates]
-        find_yields([matrix for matrix in built if not isinstance(matrix, TermfitError)])
+        find_yields([matrix for matrix in built if not isinstance(matrix, str)])
         return [self._day(*day, fitter, method) for day in zip(dates, built, strict=True)]
 
-    def _built(self, date: dt.date) -> CashflowMatrix | TermfitError:
+    def _built(self, date: dt.date) -> CashflowMatrix | str:
         try:
             return self._build(date)
         except TermfitError as error:
-            return error
+            return str(error)
 
-    def _day(
-        self, date: dt.date, built: CashflowMatrix | TermfitError, fitter: Fitter, method: str
-    ) -> Day:
+    def _day(self, date: dt.date, built: CashflowMatrix | str, fitter: Fitter, method: str) -> Day:
+        if isinstance(built, str):
+            return _failed(date, built)
         try:
-            if isinstance(built, TermfitError):
-                raise built
             matrix, nominal = built._checked(), self._nominal(date)
         except TermfitError as error:
-            return Day(date, str(error), hashlib.sha256(str(error).encode()).hexdigest())
+            return _failed(date, str(error))
         digest = _digest(matrix, fitter, method)
         if nominal is not None:
             both = hashlib.sha256((digest + _digest(nominal, fitter, method)).encode())
@@ -94,6 +92,10 @@ class DailyMatrices:
                 both.update(index.values[index._known_from <= as_days(date)].tobytes())
             digest = both.hexdigest()
         return Day(date, matrix, digest, nominal)
+
+
+def _failed(date: dt.date, reason: str) -> Day:
+    return Day(date, reason, hashlib.sha256(reason.encode()).hexdigest())
 
 
 def _digest(matrix: CashflowMatrix, fitter: Fitter, method: str) -> str:
