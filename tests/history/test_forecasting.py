@@ -139,6 +139,16 @@ def test_an_error_of_fit_lasts_through_a_gap_on_the_last_date():
     assert 0.7 < found.table["zero_pct"].item() - on_curve < 2.2
 
 
+def test_intervals_that_failed_in_the_record_are_warned_of():
+    """Every move is four times as large in the dates that the record covers."""
+    table = pd.read_csv(YIELDS).ffill().bfill().set_index("date")
+    moves = table.diff().fillna(table)
+    moves.iloc[-60:] *= 4
+    with pytest.warns(tf.TermfitWarning, match="held under 80% of outcomes, not 90%.* 1M ahead"):
+        found = tf.forecast(moves.cumsum().reset_index(), "1M", record_from="2020-01-01")
+    assert found.record["coverage_pct"].min() < 80
+
+
 def test_doubts_are_raised(panel):
     late = {"record_from": "2024-11-01"}
     with pytest.warns(tf.TermfitWarning, match="only 20.0 times as long"):

@@ -70,6 +70,7 @@ def forecast(
 
 def _describe(ahead: "Forecast") -> None:
     from termfit.history.forecast_record import scores
+    from termfit.history.period_grid import horizon_label
 
     for text in ahead.notes:
         note(text)
@@ -80,8 +81,7 @@ def _describe(ahead: "Forecast") -> None:
         f"{(ahead.factors['rms_error_bp'] ** 2).mean() ** 0.5:.1f} bp."
     )
     for row in scores(ahead.past, ["horizon_years"]).itertuples():
-        months = 12 * row.horizon_years
-        span = f"{months:g}M" if round(months, 9) % 1 == 0 else f"{365 * row.horizon_years:.0f}D"
+        span = horizon_label(row.horizon_years)
         note(
             f"Record at {span}, {row.forecasts:,} made since {ahead.past['date'].min().date()}: "
             f"the model {'beat' if row.ratio < 1 else 'lost to'} no change, with an RMS error of "

@@ -16,7 +16,7 @@ from termfit.history import dynamic_nelson_siegel as dns
 from termfit.history.forecast_record import past_forecasts, predictions, scores
 from termfit.history.forecast_result import Forecast
 from termfit.history.panel import YieldPanel, read_yields
-from termfit.history.period_grid import PeriodGrid, horizon_years
+from termfit.history.period_grid import PeriodGrid, horizon_label, horizon_years
 from termfit.threads import one_thread
 
 # Each method, and the most times that its record estimates it.
@@ -26,6 +26,7 @@ _SHORTEST_YEARS = 0.24
 _LEAST_PAIRS = 24
 # With 20 horizons in the history, 90% intervals hold 81% of simulated outcomes; with 30, 88%.
 _FEW_HORIZONS = 30
+_POOR_COVERAGE_PCT, _ENOUGH_FORECASTS = 80, 50
 
 
 def forecast(
@@ -57,7 +58,7 @@ def forecast(
         **reading: Other options of `read_yields`.
 
     >>> import termfit as tf
-    >>> ahead = forecast(tf.datasets.path("synthetic_yields.csv"), "6M", tenors=[2, 10])
+    >>> ahead = forecast(tf.datasets.path("synthetic_yields.csv"), "1M", tenors=[2, 10])
     >>> lower, upper = ahead.interval()
     >>> lower.zero(10) < ahead.curve().zero(10) < upper.zero(10), len(ahead.scenarios(500))
     (True, 500)
@@ -89,7 +90,9 @@ def forecast(
         )
     if past["horizon_years"].nunique() < len(horizons):
         raise InputError(f"{panel.name} has too many gaps to test a forecast. Give more dates.")
+    record = scores(past, ["horizon_years", "maturity_years"])
     _doubt(found, panel, grid, settled, max(horizons))
+    _doubt_intervals(record)
 
     states = {h: found.ahead(factors[-1:], covariance[-1:], grid.steps(h)) for h in horizons}
     every, last = fitted.combine_first(observed).sort_index(axis=1), grid.rows[-1:]
@@ -101,7 +104,7 @@ def forecast(
     by_date = pd.DataFrame(factors[grid.rows], fitted.index, _FACTORS)
     return Forecast(
         table=rates[rates["maturity_years"].isin(observed.columns)].reset_index(drop=True),
-        record=scores(past, ["horizon_years", "maturity_years"]),
+        record=record,
         past=past,
         factors=by_date.assign(rms_error_bp=100 * (errors**2).mean(axis=1) ** 0.5).reset_index(),
         observed=observed,
@@ -187,6 +190,18 @@ def _doubt(
         warn(
             f"Too few maturities, so left out: {listing(map(as_date, thin), 3)}. "
             '`method="state-space"` uses such dates.'
+        )
+
+
+def _doubt_intervals(record: pd.DataFrame) -> None:
+    tested = record[record["forecasts"] >= _ENOUGH_FORECASTS]
+    if len(poor := tested[tested["coverage_pct"] < _POOR_COVERAGE_PCT]):
+        worst = poor.loc[poor["coverage_pct"].idxmin()]
+        warn(
+            f"In the record, {len(poor)} of the {len(record)} intervals held under "
+            f"{_POOR_COVERAGE_PCT}% of outcomes, not 90%. The worst held "
+            f"{worst['coverage_pct']:.0f}%: the {worst['maturity_years']:.3g}-year rate, "
+            f"{horizon_label(worst['horizon_years'])} ahead. Take them as too narrow."
         )
 
 

@@ -29,6 +29,11 @@ def horizon_years(horizon: Any) -> list[float]:
     return sorted(years)
 
 
+def horizon_label(years: float) -> str:
+    """Write a horizon in whole months, or else in days."""
+    return f"{12 * years:g}M" if round(12 * years, 9) % 1 == 0 else f"{365 * years:.0f}D"
+
+
 @dataclass(frozen=True, eq=False)
 class PeriodGrid:
     """Each period stands for its last date.

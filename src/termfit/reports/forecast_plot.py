@@ -14,7 +14,7 @@ def plot_forecast(forecast: Forecast, ax: Axes | None = None) -> Axes:
     """Draw the last curve, and the forecast at the longest horizon with its interval.
 
     >>> import termfit as tf
-    >>> plot_forecast(tf.forecast(tf.datasets.path("synthetic_yields.csv"), "6M")).get_ylabel()
+    >>> plot_forecast(tf.forecast(tf.datasets.path("synthetic_yields.csv"), "1M")).get_ylabel()
     'Zero rate, %'
     """
     rows, last = _longest(forecast.table), forecast.observed.iloc[-1].dropna()
@@ -33,7 +33,7 @@ def plot_forecast_record(forecast: Forecast, ax: Axes | None = None) -> Axes:
     """Draw the past errors at the longest horizon, of the model and of no change.
 
     >>> import termfit as tf
-    >>> forecast = tf.forecast(tf.datasets.path("synthetic_yields.csv"), "6M")
+    >>> forecast = tf.forecast(tf.datasets.path("synthetic_yields.csv"), "1M")
     >>> [line.get_label() for line in plot_forecast_record(forecast).lines]
     ['The model', 'No change']
     """
