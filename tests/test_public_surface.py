@@ -14,7 +14,7 @@ import termfit as tf
 from termfit.bootstrapping.bootstrapped_curve import BootstrappedCurve
 from termfit.bootstrapping.daily_curves import BootstrappedHistory
 from termfit.bootstrapping.several_curves import BootstrappedCurves
-from termfit.cli.app import app
+from termfit.cli.app import application
 from termfit.conventions.markets import MARKETS
 from termfit.conventions.money_markets import MONEY_MARKETS
 from termfit.curves.interpolation.schemes import SCHEMES
@@ -69,7 +69,7 @@ PLUMBING = {
     *("Forecast.observed", "YieldPanel.month_ends", "YieldPanel.name", "YieldPanel.reach"),
     *(f"{name}.rows" for name in ("Bond", "Bill", "Deposit", "FRA", "Future", "Swap")),
 }
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = typer.main.get_command(application()).commands
 
 
 def arguments(name, function):

@@ -5,54 +5,52 @@ import gc
 import os
 import sys
 import warnings
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from termfit import __version__
-from termfit.cli.bonds import bonds
-from termfit.cli.bootstrap import bootstrap
-from termfit.cli.compare import compare
-from termfit.cli.demo import demo
-from termfit.cli.fit import fit
-from termfit.cli.forecast import forecast
 from termfit.cli.groups import with_option_groups
-from termfit.cli.hedge import hedge
-from termfit.cli.history import history
-from termfit.cli.premia import premia
-from termfit.cli.price import price
-from termfit.cli.publish import publish
-from termfit.cli.richcheap import richcheap
-from termfit.cli.spreads import spreads
 from termfit.cli.wording import note
 from termfit.errors import TermfitError, TermfitWarning
 
 BAD_INPUT = 2
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
-
-app = typer.Typer(
-    help="Estimate yield curves from bond and money-market prices. Start with: termfit demo",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+# Each is the function of that name, in the module of that name.
+COMMANDS = (
+    "demo",
+    "bonds",
+    "fit",
+    "richcheap",
+    "spreads",
+    "price",
+    "compare",
+    "history",
+    "premia",
+    "forecast",
+    "publish",
+    "bootstrap",
+    "hedge",
 )
-for command in (
-    demo,
-    bonds,
-    fit,
-    richcheap,
-    spreads,
-    price,
-    compare,
-    history,
-    premia,
-    forecast,
-    publish,
-    bootstrap,
-    hedge,
-):
-    app.command(short_help=str(command.__doc__).splitlines()[0])(with_option_groups(command))
+# More than the imports and a year of prices leave alive.
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
+
+
+def application(commands: Iterable[str] = COMMANDS) -> typer.Typer:
+    """Return the command line with these commands. A run builds only the one that it names."""
+    app = typer.Typer(
+        help="Estimate yield curves from bond and money-market prices. Start with: termfit demo",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        callback=_options,
+    )
+    for name in commands:
+        command = getattr(import_module(f"termfit.cli.{name}"), name)
+        app.command(short_help=str(command.__doc__).splitlines()[0])(with_option_groups(command))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -61,7 +59,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
@@ -79,6 +76,8 @@ def main(arguments: list[str] | None = None) -> None:
         # and once more at exit, is a tenth of its time.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
+    words = sys.argv[1:] if arguments is None else arguments
+    app = application([word for word in words[:1] if word in COMMANDS] or COMMANDS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -17,6 +17,11 @@ _VERBOSE = inspect.Parameter(
     default=False,
     annotation=Annotated[bool, typer.Option("--verbose", help="Print every note.")],
 )
+# Few files need these, so the help lists them after the options that choose what a command does.
+_FOR_ODD_FILES = (
+    *("strict", "sheet", "columns", "date_order", "decimal", "price", "rate_unit"),
+    *("instrument", "index", "encoding"),
+)
 
 
 def without(*names: str) -> Callable[[Command], Command]:
@@ -44,6 +49,7 @@ def with_option_groups(command: Command) -> Command:
             flat.append(parameter)
 
     flat = [one for one in (*flat, _VERBOSE) if one.name not in vars(command).get("without", ())]
+    flat.sort(key=lambda one: one.name in _FOR_ODD_FILES)
 
     @wraps(command)
     def run(**values: Any) -> None:

@@ -71,11 +71,11 @@ class Screen:
 
 def richcheap(
     files: FilesArgument,
+    options: Screen,
     source: Source,
     method: Method,
     sample: SampleOptions,
     indexing: IndexOptions,
-    options: Screen,
     output: Output,
 ) -> None:
     """Screen one day's bonds for rich and cheap.
