@@ -46,13 +46,14 @@ def overheard(*, aloud: bool) -> Iterator[list[str]]:
         warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
-def check_choice(name: object, choices: Collection[str], what: str) -> None:
-    """Refuse a name that is not among `choices`, and suggest the nearest."""
+def check_choice(name: object, choices: Collection[str], what: str, most: int = 50) -> None:
+    """Refuse a name that is not among `choices`. Suggest the nearest, and list the first `most`."""
     if isinstance(name, str) and name in choices:
         return
-    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+    in_lower_case = {str(choice).lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(name).lower(), in_lower_case, n=1)
+    hint = f" Did you mean {in_lower_case[nearest[0]]!r}?" if nearest else ""
+    raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {listing(choices, most)}.")
 
 
 def listing(items: Iterable[object], most: int = 5) -> str:
@@ -60,3 +61,12 @@ def listing(items: Iterable[object], most: int = 5) -> str:
     names = [str(item) for item in items]
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def shortened(name: str, width: int) -> str:
+    """Cut a long name in the middle, since a bond's ends hold its coupon and its year."""
+    if len(name) <= width:
+        return name
+    _, space, words = name[-9:].partition(" ")
+    end = space + words if words else name[-8:]
+    return f"{name[: width - 1 - len(end)].rstrip()}~{end}"

@@ -203,6 +203,17 @@ def test_a_commands_page_names_its_options_as_remedies(cli, tmp_path, command, p
         assert "--robust" in cli(command, *file, "--show", "days").out
 
 
+def test_a_mistyped_bond_is_met_with_the_nearest_name_and_not_with_every_id(cli, tmp_path):
+    options = "--window", 12, "--bond", "synthetic 2.25% mar 28", "--out", tmp_path
+    error = cli("richcheap", *SYNTHETIC, *options).err.splitlines()[-1]
+    assert "Did you mean 'Synthetic 2.25% Mar 2028'?" in error
+    assert error.count("SYNTH") == 3
+
+
+def test_a_history_too_short_to_score_says_so(cli):
+    assert "needs 10 earlier dates" in cli("history", *DAY, "--show", "scores").err
+
+
 def test_richcheap_dates_a_file_that_has_no_date(cli, tmp_path):
     file, *market = price_file(tmp_path)
     pd.read_csv(file).drop(columns="date").to_csv(file, index=False)

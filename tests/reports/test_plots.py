@@ -36,3 +36,12 @@ def test_no_name_covers_a_point():
 def test_a_band_is_drawn_in_the_compounding_asked_for(curve, rate):
     [line] = tf.plots.plot_band(curve, rate, Figure().subplots(), compounding="annual").lines
     assert line.get_ydata() == pytest.approx(100 * np.expm1(getattr(curve, rate)(line.get_xdata())))
+
+
+def test_a_long_name_beside_its_point_keeps_its_year():
+    quotes = tf.read_quotes(tf.datasets.path("synthetic_day.csv"), market="gilt")
+    quotes["name"] = "A very long-winded " + quotes["name"]
+    curve = tf.fitter().fit(tf.CashflowMatrix.from_quotes(quotes))
+    [richest] = curve.residuals.nsmallest(1, "residual_bp")["name"]
+    ax = tf.plots.plot_residuals(curve, Figure().subplots(), labels=1)
+    assert richest[-8:] in [text.get_text()[-8:] for text in ax.texts]

@@ -28,7 +28,11 @@ class RateTable(RateRows):
         super().__init__(on_one_date(quotes, date), market)
         known = self.days[~np.isnat(self.days)]
         self.date = as_date(known[0]) if len(known) else None
-        check_one_curve(self, "Use bootstrap_curves, or read the rows of one index with `index=`.")
+        check_one_curve(
+            self,
+            "Read the rows of one index with `index=`, or build them all with termfit bootstrap "
+            "or bootstrap_curves.",
+        )
 
     @property
     def holds_curve_points(self) -> bool:

@@ -10,7 +10,7 @@ from termfit.cli.one_fit import IndexOptions, Wanted
 from termfit.cli.output import Output, TenorsOption, parse_tenors, progress
 from termfit.cli.source import FilesArgument, Source
 from termfit.cli.wording import note, worded
-from termfit.errors import FitError, listing
+from termfit.errors import FitError, listing, warn
 
 if TYPE_CHECKING:
     from termfit.history.record import History
@@ -63,7 +63,7 @@ def history(
     from termfit.history.fit_dates import fit_history
     from termfit.history.pca import pca
     from termfit.history.store import market_for
-    from termfit.screening.signals import residual_scores
+    from termfit.screening.signals import LEAST_DAYS, residual_scores
     from termfit.screening.walk_forward import check_signal
 
     market: Any = market_for(output.out, source.market, revise)
@@ -107,8 +107,12 @@ def history(
     if show == "pca":
         found = pca(fits)
         table = found.explained.join(found.loadings.T.rename(columns="{:g}Y".format)).reset_index()
-    elif show in ("scores", "signal"):
-        table = residual_scores(fits) if show == "scores" else check_signal(fits)
+    elif show == "signal":
+        table = check_signal(fits)
+    elif show == "scores":
+        table = residual_scores(fits)
+        if table["z_score"].isna().all():
+            warn(f"The scores are blank: a bond needs {LEAST_DAYS} earlier dates.")
     else:
         shown = _reworded(fits) if output.format == "table" else fits
         table = getattr(shown, show).drop(columns="digest", errors="ignore")

@@ -4,6 +4,7 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 from termfit.cli.output import aligned
+from termfit.errors import shortened
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +43,7 @@ def screen_text(ranked: "pd.DataFrame") -> str:
     shown = shown.drop(columns="residual_bp" if "z_score" in shown else [])
     decimals = {"yield_pct": 3, "breakeven_pct": 2, "z_score": 1, "score": 2, "": 1}
     taken = max(map(len, aligned(shown.drop(columns="name"), HEADINGS, decimals).splitlines()))
-    names = shown["name"].map(lambda name: _shortened(name, max(_WIDTH - 2 - taken, _LEAST_NAME)))
+    names = shown["name"].map(lambda name: shortened(name, max(_WIDTH - 2 - taken, _LEAST_NAME)))
     return aligned(shown.assign(name=names), HEADINGS, decimals)
 
 
@@ -92,9 +93,4 @@ def trades_text(trades: "pd.DataFrame") -> str:
     shown = table[[name for name in table if name in _TRADES]]
     width = 21 if "body" in table else _TRADE_NAME
     words = shown.select_dtypes(exclude=["number", "datetime"])
-    return aligned(shown.assign(**words.map(_shortened, width=width)), _TRADES)
-
-
-def _shortened(name: str, width: int) -> str:
-    """Cut a long name in the middle, since its ends hold the coupon and the year."""
-    return name if len(name) <= width else f"{name[: width - 9]}~{name[-8:]}"
+    return aligned(shown.assign(**words.map(shortened, width=width)), _TRADES)

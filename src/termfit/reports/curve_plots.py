@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from termfit.arrays import Floats
 from termfit.curves.curve import Curve
+from termfit.errors import shortened
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.reports.look import COLOURS, DASHES, INK, literal, new_figure, styled, titled
 from termfit.reports.shown_rates import rate_band, reach
@@ -202,7 +203,7 @@ def _name_points(ax: Axes, bonds: pd.DataFrame) -> None:
     dots = np.vstack([c.get_offsets() for c in ax.collections if isinstance(c, PathCollection)])
     placed: list[tuple[float, float]] = []
     for name, x, y in bonds.to_numpy()[::-1]:
-        name, at, side = str(name)[:32], y, -1 if x > (left + right) / 2 else 1
+        name, at, side = shortened(str(name), 32), y, -1 if x > (left + right) / 2 else 1
         along = side * (dots[:, 0] - x)
         taken = [*dots[(along > 0) & (along < letter * (len(name) + 4)), 1]]
         taken += [v for u, v in placed if abs(x - u) < 0.3 * (right - left)]

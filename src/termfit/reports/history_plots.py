@@ -56,7 +56,7 @@ def plot_bond_history(
     residuals = history.residuals
     own = residuals[(residuals["id"] == bond) | (residuals["name"] == bond)]
     if own.empty:
-        check_choice(bond, residuals["id"].unique().tolist(), "bond")
+        check_choice(bond, dict.fromkeys([*residuals["id"], *residuals["name"]]), "bond", most=3)
     own = own.merge(residual_scores(history, window), on=["date", "id"], how="left")
     usual, spread = own["held_out_bp"] - own["deviation_bp"], own["deviation_bp"] / own["z_score"]
     ax = styled(ax, "", "Leave-one-out residual, bp")

@@ -1,5 +1,6 @@
 """The nominal, real and inflation curves, as a report shows them together."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -55,12 +56,14 @@ def inflation_section(curve: InflationCurve, compounding: str) -> dict[str, Any]
     if curve._spans(5, 10):
         rates = [100 * one.forward(5, 10, compounding=compounding) for one in three]
         rows.append(("5 years, 5 ahead", rates))
+
+    def draw(rate: str, ax: Axes) -> None:
+        plot_inflation(curve, rate, ax, compounding=compounding)
+        # Forward rates leave no room for a legend, and the chart beside them has it.
+        ax.legend(frameon=False).set_visible(rate == "zero")
+
     charts = [
-        chart(
-            lambda ax, rate=rate: plot_inflation(curve, rate, ax, compounding=compounding),  # type: ignore[misc]
-            f"Nominal, real and inflation {rate} rates",
-            (4.0, 3.0),
-        )
+        chart(partial(draw, rate), f"Nominal, real and inflation {rate} rates", (4.0, 3.0))
         for rate in ("zero", "forward")
     ]
     return {"rows": rows, "charts": charts}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from termfit.errors import InputError, check_choice, listing
+from termfit.errors import InputError, check_choice, listing, shortened
 from termfit.reports.curve_plots import MATURITY
 from termfit.reports.history_plots import with_dates
 from termfit.reports.look import COLOURS, DASHES, literal, new_figure, save_figure, styled
@@ -119,7 +119,7 @@ def _draw(ax: Axes, lines: pd.DataFrame, **style: Any) -> dict[str, str]:
     for place, name in enumerate(lines.ffill().iloc[-1].sort_values(ascending=False).index):
         colours[name], dashes = COLOURS[place % len(COLOURS)], DASHES[place // len(COLOURS) % 5]
         drawn += ax.plot(lines[name], color=colours[name], linestyle=dashes, linewidth=1.4, **style)
-    labels = [literal(name[:_LONGEST_NAME]) for name in colours]
+    labels = [literal(shortened(name, _LONGEST_NAME)) for name in colours]
     ax.axhline(0, color="0.6", linewidth=0.8)
     ax.legend(drawn, labels, frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return colours
