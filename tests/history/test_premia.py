@@ -148,6 +148,11 @@ def test_a_short_rate_shows_its_order_of_day_and_month(form, step, tmp_path):
     assert read_short_rate(path).index.tolist() == dates.tolist()
 
 
+def test_a_short_rate_may_start_in_a_later_column(tmp_path):
+    (path := tmp_path / "policy.csv").write_text(",Date,Rate\n,2020-01-31,1.5\n,2020-02-29,1.25\n")
+    assert read_short_rate(path).tolist() == [1.5, 1.25]
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

@@ -40,6 +40,11 @@ LAYOUTS = {
         "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,HALF1\n2024,123.1,123.9,124.8,,,,,,,,,,",
         "CPI-U",
     ),
+    "grid from column B": (
+        "CUUR0000SA0\n,Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\n"
+        ",2024,123.1,123.9,124.8,,,,,,,,,",
+        "CPI-U",
+    ),
     "ecb portal": (
         table(f'"DATE","TIME PERIOD","HICP - X ({ECB_KEY})"', '"2024-{m}-28","2024{name}","{v}"'),
         HICP,

@@ -142,19 +142,20 @@ def with_header(sheet: Sheet, known: Collection[str]) -> Sheet:
     if start is not None and not any(map(score, sheet.top)):
         return _above_the_data(sheet, start)
     sheet = sheet.under_best_header(score, known)
+    side = sheet.margin
     # The Bank of England gives its tenors in months, and under them again in years.
-    if sheet.top and header_key(sheet.top[0][0]) == "years":
+    if sheet.top and header_key(sheet.top[0][side]) == "years":
         sheet = replace(sheet, cells=sheet.cells[1:], first_row=sheet.first_row + 1)
     # The dates beside tenors may have any header, and from pandas they have none.
     undated = all(COMMON_HEADERS.get(header_key(label)) != "date" for label in sheet.labels)
     if (
         undated
         and series_in(sheet.labels)
-        and any(looks_like_date(month_as_day(row[0])) for row in sheet.top)
-        and header_key(sheet.labels[0]) not in DATE_HEADERS
+        and any(looks_like_date(month_as_day(row[side])) for row in sheet.top)
+        and header_key(sheet.labels[side]) not in DATE_HEADERS
     ):
-        corner = unit_of_tenors(sheet.labels[:1]) or "date"
-        sheet = replace(sheet, headers=(corner, *sheet.headers[1:]))
+        corner = unit_of_tenors([sheet.labels[side]]) or "date"
+        sheet = replace(sheet, headers=(*sheet.headers[:side], corner, *sheet.headers[side + 1 :]))
     return sheet
 
 

@@ -108,9 +108,16 @@ MONTHS = [1, 2, 3, 4, 5, 6]
         [["Laufzeit in Monaten", *MONTHS]],
     ],
 )
-def test_the_corner_of_a_wide_table_may_say_that_its_tenors_are_months(workbook, top):
+@pytest.mark.parametrize("margin", [[], ["", ""]])
+def test_the_corner_of_a_wide_table_may_say_that_its_tenors_are_months(workbook, top, margin):
     days = [[f"2025-10-0{day}", *(3 + months / 10 for months in MONTHS)] for day in (1, 2)]
-    path = workbook({"spot, short end": top + days})
+    path = workbook({"spot, short end": [margin + row for row in top + days]})
     assert tf.read_quotes(path)["end"].tolist() == [f"{months}M" for months in MONTHS] * 2
     for curve in tf.read_curves(path).values():
         assert curve.zero(0.25) == pytest.approx(0.033)
+
+
+def test_a_column_that_names_no_tenor_is_told_of(write):
+    rates = tf.read_quotes(write("date,1Y,2Y,5Y,1OY\n2025-10-01,3.3,3.2,3.1,3\n", "zeros.csv"))
+    assert rates["end"].tolist() == ["1Y", "2Y", "5Y"]
+    assert "Columns that name no tenor are not read: 1OY." in rates.attrs["notes"]

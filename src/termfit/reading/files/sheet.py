@@ -63,6 +63,11 @@ class Sheet:
         """The first rows as text."""
         return [[as_text(cell) for cell in row] for row in self.cells[:TITLE_ROWS]]
 
+    @property
+    def margin(self) -> int:
+        """How many blank columns lie to the left of the first rows."""
+        return next((at for at, cells in enumerate(zip(*self.top, strict=True)) if any(cells)), 0)
+
     def has(self, *headers: str) -> bool:
         """Tell whether all these headers are present, however they are cased or spaced."""
         return {*map(header_key, headers)} <= {*map(header_key, self.labels)}

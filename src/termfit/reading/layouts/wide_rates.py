@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from termfit.arrays import Floats
-from termfit.errors import Detail
+from termfit.errors import Detail, listing
 from termfit.quotes.curve_kinds import INFLATION, REAL
 from termfit.reading.cells.headers import COMMON_HEADERS, header_key, tenor_in
 from termfit.reading.cells.numbers import parse_number
@@ -27,6 +27,7 @@ from termfit.reading.table import Table
 # The Bank of England heads its column of dates with the unit of the tenors beside it.
 DATE_HEADERS = {"months": "date", "years": "date", "month": "date"}
 _BESIDE_UNIT = "(?:date|datum|maturity|maturities|tenors?|term|time|to|(?:rest)?laufzeit)*"
+_STATED = ("frequency", "compounding")
 _CODES = {
     r"sveny([0-9]{2})": "zero",
     r"svenpy([0-9]{2})": "par",
@@ -38,7 +39,7 @@ _CODES = {
 
 def unit_of_tenors(labels: Sequence[str]) -> str:
     """Return ``months`` or ``years``, if a header such as "Maturity (months)" says so."""
-    keys = [header_key(label) for label in labels]
+    keys = [header_key(label) for label in labels if label]
     for unit, words in TENOR_UNITS.items():
         if unit in keys or (keys and re.fullmatch(f"{_BESIDE_UNIT}(?:{'|'.join(words)})", keys[0])):
             return unit
@@ -110,6 +111,8 @@ def _read(table: Table) -> pd.DataFrame:
             f"Its title or name shows {curve} rates, but a curve made of them is marked as "
             "nominal. termfit.read_curves keeps the kind."
         )
+    if others := [name for name in table.headers if name not in (*series, "date", *_STATED)]:
+        table.notes.append(Detail(f"Columns that name no tenor are not read: {listing(others)}."))
     kinds = {instrument for instrument, _ in series.values()}
     if {"zero", "par"} <= kinds:
         kept = table.hints.instrument or "zero"
@@ -117,7 +120,7 @@ def _read(table: Table) -> pd.DataFrame:
         series = {label: found for label, found in series.items() if found[0] == kept} or series
     default = instrument_of(table, series) if "" in kinds else ""
     series = {label: (kind or default, end) for label, (kind, end) in series.items()}
-    stated = [name for name in ("frequency", "compounding") if name in table]
+    stated = [name for name in _STATED if name in table]
     return unstack_rates(table, series, {name: table.text(name)[:, None] for name in stated})
 
 

@@ -58,7 +58,7 @@ def read_series(
     """
     sheet = sheet.under_best_header(_score)
     keys = [header_key(label) for label in sheet.labels]
-    at = next((place for place, key in enumerate(keys) if key in _DATES), 0)
+    at = next((place for place, key in enumerate(keys) if key in _DATES), sheet.margin)
     # Lines of metadata may lie between the header and the first date.
     days = (month_as_day(cells[at]) for cells in sheet.top)
     first = next((row for row, day in enumerate(days) if looks_like_date(day)), None)

@@ -1,6 +1,7 @@
 """One series of a short rate, such as FRED's federal funds rate."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ _FIRST_OF_MONTH = {"dmy": f"0?1[/.-]{_MONTH}", "mdy": f"{_MONTH}0?1[/.-]"}
 def read_short_rate(source: Readable) -> "pd.Series[float]":
     """Read a first column of dates or months and one of rates, as the file writes them."""
     sheet = open_sheets(source, None, None)[0]
+    sheet = replace(sheet, cells=sheet.cells[:, sheet.margin :])
     dated = (row for row, cells in enumerate(sheet.top) if looks_like_date(month_as_day(cells[0])))
     if (first := next(dated, None)) is None:
         raise InputError(f"{sheet.source} has no dates in its first column. Put them there.")

@@ -115,11 +115,13 @@ def _unfolded(cells: Cells) -> Cells:
     for top, row in enumerate(cells[:60]):
         names = [as_text(cell)[:3].lower() if as_text(cell).isalpha() else "" for cell in row]
         if {*_MONTH_HEADERS} <= {*names}:
+            years = cells[top + 1 :]
+            side = Sheet("", years).margin
             rows = [
-                (f"{as_text(year[0])} {name}", year[names.index(name)])
-                for year in cells[top + 1 :]
+                (f"{as_text(year[side])} {name}", year[names.index(name)])
+                for year in years
                 for name in _MONTH_HEADERS
-                if as_text(year[0]).isdigit()
+                if as_text(year[side]).isdigit()
             ]
             return np.array([("", _text(cells[:top])), *rows], dtype=object)
     return cells
