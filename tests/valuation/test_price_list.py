@@ -259,6 +259,13 @@ def test_a_price_index_gives_the_curve_of_a_fit_and_prices_the_old_gilts(market_
         tf.price_bonds(short, prices, curve="real", price_index=index)
 
 
+def test_a_mistyped_id_is_an_error_on_a_real_curve_too():
+    prices = tf.datasets.path("synthetic_linkers.csv.gz")
+    linker = tf.read_quotes(prices, "gilt", curve="real").query("status == 'ok'")["id"].iloc[-1]
+    with pytest.raises(tf.InputError, match="does not know this bond"):
+        tf.price_bonds(pd.DataFrame({"id": [linker, "MISTYPED"]}), prices, "gilt", curve="real")
+
+
 def test_only_a_history_that_allows_for_the_lag_is_warned_of():
     quotes = tf.read_quotes(tf.datasets.path("synthetic_linkers.csv.gz"), "gilt", curve="inflation")
     quotes = quotes[quotes["date"] == quotes["date"].max()]

@@ -156,6 +156,9 @@ class BondList:
             notes += [choice] * bool(choice)
         else:
             _refuse_other_kind(rows, kind)
+            if kind != NOMINAL:
+                # Left as a nominal bond, a faulty row would be set aside and its fault not told.
+                rows = rows.assign(kind=rows["kind"].mask(rows["fault"] != "", LINKER))
         if facts is not None:
             rows, of_facts = with_reference(rows, facts)
             rows = rows if kind == NOMINAL else with_base_indices(rows, facts)
