@@ -43,10 +43,12 @@ def test_a_fitted_curve_and_a_market_by_name(tmp_path):
 @pytest.mark.parametrize(
     ("name", "value"), [("bootstrapped", -0.007192373775240598), ("own", -0.007579427180073368)]
 )
-def test_the_frozen_samples_open(name, value):
+def test_the_frozen_samples_open_and_are_saved_alike(name, value, tmp_path):
     curves = tf.load_curve_set(FROZEN / f"{name}.json")
     swap = tf.Trade.swap("EURIBOR6M", "42M", 0.03, date="2024-03-12", market=curves.market)
     assert curves.value(swap) == pytest.approx(value, abs=1e-14)
+    curves.save(again := tmp_path / "again.json")
+    assert json.loads(again.read_bytes()) == json.loads((FROZEN / f"{name}.json").read_bytes())
 
 
 def test_a_file_that_is_damaged_newer_or_of_the_other_kind_is_refused(tmp_path):

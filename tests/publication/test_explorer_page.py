@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import termfit as tf
@@ -71,6 +72,16 @@ def test_a_release_of_1_0_gains_the_page_with_its_next_day(desk):
     assert data["dates"] == list(map(str, release.dates))
     days = read_manifest(release.folder)["days"].values()
     assert sum(data["bonds"]["nominal"]["counts"]) == sum(day["bonds"] for day in days)
+
+
+def test_a_frozen_page_hands_on_a_bond_whose_prices_are_gone(desk):
+    frozen = Path(__file__).parents[1] / "frozen/release-3-explorer"
+    folder = shutil.copytree(frozen, desk.folder / "old")
+    assert tf.verify_release(folder / "release") == []
+    prices = pd.read_csv(tf.datasets.path("synthetic_linkers.csv.gz")).query("date == '2024-06-28'")
+    without_one(prices).to_csv(folder / "prices/synthetic.csv", index=False)
+    bonds = data_of(tf.publish(folder / "publish.toml").folder)["bonds"]["nominal"]
+    assert bonds["names"][bonds["ids"].index(GONE)] == prices.set_index("id")["name"][GONE]
 
 
 def forget_page(folder):

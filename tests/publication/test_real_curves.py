@@ -169,6 +169,13 @@ def test_a_release_of_version_3_opens_verifies_and_appends(desk):
     assert (folder / "release" / "curves_inflation.csv").read_text().startswith(before)
 
 
+def test_a_frozen_releases_prices_read_again_revise_no_real_day(desk):
+    folder = shutil.copytree(FROZEN.with_name("release-3-explorer"), desk.folder / "frozen")
+    (folder / "prices" / "synthetic.csv").rename(folder / "prices" / "renamed.csv")
+    release = tf.publish(folder / "publish.toml")
+    assert (len(release.dates), release.added, release.revisions) == (2, (), ())
+
+
 @pytest.mark.filterwarnings("ignore::termfit.TermfitWarning")
 def test_linkers_settle_on_the_day_that_the_nominal_bonds_accrued_shows(market_data):
     file = market_data / "de/bundesbank_workbook_2022-08.xlsx"

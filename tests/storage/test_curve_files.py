@@ -1,4 +1,6 @@
+import importlib
 import json
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +8,8 @@ import pandas as pd
 import pytest
 
 import termfit as tf
+from termfit import upward
+from termfit.storable import STORABLE
 from termfit.storage.atomic import atomic_path, locked
 from tests.markets import TRUE_CURVE
 
@@ -81,6 +85,32 @@ def test_a_frozen_fit_of_version_2_opens_whole():
     expected = pd.read_csv(folder / "held-by-bills.csv")
     pd.testing.assert_frame_equal(curve.band(expected["maturity_years"]), expected, rtol=1e-7)
     assert "hold the short end" in curve.notes[0]
+
+
+@pytest.mark.parametrize("name", ["smooth-spread", "svensson-plausible", "smith-wilson-converging"])
+def test_a_frozen_file_of_version_2_opens_whole_and_is_saved_alike(name, tmp_path):
+    file = FROZEN.with_name("curves-2") / f"{name}.json"
+    expected = pd.read_csv(file.with_name("discounts.csv"), index_col="file").loc[file.name]
+    curve = tf.load_curve(file)
+    np.testing.assert_allclose(curve.discount(expected.index.astype(float)), expected, rtol=1e-11)
+    curve.save(again := tmp_path / "again.json")
+    assert json.loads(again.read_bytes()) == json.loads(file.read_bytes())
+
+
+def test_every_storable_class_and_added_field_is_in_a_frozen_sample():
+    for module in upward.STORABLE_MODULES:
+        importlib.import_module(f"termfit.{module}")
+    ours = [kind for kind in STORABLE.values() if kind.__module__.startswith("termfit.")]
+    marks = {f'"type": "{kind.tag}"' for kind in ours}
+    marks |= {f'"{f.name}":' for kind in ours for f in fields(kind) if "since" in f.metadata}
+    samples = "".join(file.read_text("utf-8") for file in FROZEN.parent.glob("*/*.json"))
+    assert [mark for mark in marks if mark not in samples] == []
+
+
+def test_a_curve_that_knows_its_currency_needs_version_2(tmp_path):
+    for currency, version in ((None, 1), ("GBP", 2)):
+        tf.InterpolatedCurve([1], [0.97], currency=currency).save(file := tmp_path / "curve.json")
+        assert json.loads(file.read_bytes())["version"] == version
 
 
 def test_a_fit_of_version_1_keeps_its_rules_and_its_version(tmp_path):
