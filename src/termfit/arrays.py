@@ -70,9 +70,9 @@ def median(values: Floats) -> float:
     return float(ordered[half] + ordered[~half]) / 2
 
 
-def text_columns(table: Any, names: Any = None) -> Columns:
-    """Return a DataFrame's columns, by default all, as arrays of Python objects."""
-    return {name: np.asarray(table[name].array, object) for name in names or table}
+def text_columns(table: Any, names: list[str]) -> Columns:
+    """Return a DataFrame's columns as arrays of Python objects."""
+    return {name: np.asarray(table[name].array, object) for name in names}
 
 
 def stack(tables: list[Columns]) -> Columns:

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import termfit as tf
+from termfit.cashflows.daily import days_of
 from termfit.history.daily_fits import DailyFits
 from termfit.history.record import SCHEMAS
 
@@ -50,7 +51,24 @@ def test_each_date_is_its_own_one_day_fit(synthetic_quotes, synthetic_history):
     )
 
 
-def test_results_do_not_depend_on_the_workers(synthetic_quotes, synthetic_history):
+def test_each_date_has_its_own_exclusions(synthetic_quotes):
+    quotes = first_days(synthetic_quotes, 5)
+    dates, first, second = quotes["date"].unique(), *quotes["id"].iloc[[8, 9]]
+    changes = [(1, first, "stale"), (2, first, "stale"), (3, first, "odd"), (4, second, "odd")]
+    for day, bond, reason in changes:
+        quotes.loc[(quotes["date"] == dates[day]) & (quotes["id"] == bond), "status"] = reason
+    expected = [(dates[day], bond, reason) for day, bond, reason in changes]
+    found = tf.fit_history(quotes).exclusions.query("id in [@first, @second]")
+    assert [*zip(found["date"], found["id"], found["reason"], strict=True)] == expected
+    days = days_of(quotes, None, None)
+    tables = [days.on(date)["exclusions"].query(f"id in {[first, second]}") for date in days.dates]
+    assert [[*table["reason"]] for table in tables] == [[], *([one[2]] for one in changes)]
+
+
+def test_results_do_not_depend_on_the_workers_or_their_tasks(
+    synthetic_quotes, synthetic_history, monkeypatch
+):
+    monkeypatch.setattr("termfit.history.daily_fits._QUICK_DAYS_A_TASK", 30)
     assert_same(tf.fit_history(synthetic_quotes, jobs=2), synthetic_history)
 
 
@@ -89,6 +107,8 @@ def test_a_store_adds_only_new_or_changed_dates(synthetic_quotes, tmp_path, fitt
 
 KILLED_RUN = """
 import os, sys, pandas as pd, termfit as tf
+from termfit.history import daily_fits
+daily_fits._QUICK_DAYS_A_TASK = 40
 write, left = pd.DataFrame.to_parquet, [int(sys.argv[2])]
 def dying(table, path, **options):
     left[0] -= 1

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from termfit.arrays import Columns, Days, Ints, text_columns
+from termfit.cashflows.left_out import LeftOut, as_text, part_of
 from termfit.cashflows.payment_lists import PaymentDays, is_payment_list
 from termfit.cashflows.selection import Selection
 from termfit.conventions.dates import DateLike, as_date, as_days
@@ -94,7 +95,7 @@ class QuoteDays:
         self._market = market_of(quotes, market)
         table = priced_once(quotes, self._market, self._kind).reset_index(drop=True)
         table = as_one_kind(table, self._kind)
-        reasons = table["status"].to_numpy(object, copy=True)
+        reasons = as_text(table["status"])
         sound = np.asarray(table["status"] == OK)
         selection = selection or Selection()
         reasons[sound] = selection.reasons(table[sound])
@@ -125,24 +126,21 @@ class QuoteDays:
             last = column_as_days(bonds["penultimate_coupon"])
             self._position = self._position.with_last_period(last)
         out = order[reasons[order] != ""]
-        self._left_out = table[["id", "name"]].take(out).assign(reason=reasons[out]).astype(str)
-        self._left_out.attrs = {}
-        numbers = np.arange(len(dates) + 1)
-        self._starts = np.searchsorted(day[rows], numbers).tolist()
-        self._left_out_starts = np.searchsorted(day[out], numbers).tolist()
+        self._left_out = LeftOut(table, out, reasons[out], day[out])
+        self._starts = np.searchsorted(day[rows], np.arange(len(dates) + 1)).tolist()
         self._block: tuple[int, Cashflows, Days] | None = None
 
     def on(self, date: dt.date) -> dict[str, Any]:
         """Return the arguments of `CashflowMatrix.from_rows` for one date."""
         number = self._number[date]
         start, stop = self._starts[number : number + 2]
-        left_out = _part(self._left_out, *self._left_out_starts[number : number + 2])
+        left_out = self._left_out.table(number)
         if start == stop:
             counts = left_out["reason"].value_counts()
             why = listing(f"{reason} ({count})" for reason, count in counts.items())
             raise InputError(f"No bond is left to fit on {date}. Left out: {why}.")
         bills = self._bills.get(date, ())
-        prices, labels = self._prices[start:stop].copy(), _part(self._labels, start, stop)
+        prices, labels = self._prices[start:stop].copy(), part_of(self._labels, slice(start, stop))
         return {
             "rows": Rows(*self._payments(start, stop), prices, labels),
             "settlement": self._position.settlement[start].item(),
@@ -158,14 +156,13 @@ class QuoteDays:
 
     def names_on(self, date: dt.date) -> tuple[Columns, Columns]:
         """Return the names of a date's bonds, and its exclusions, as arrays."""
-        number, (names, left_out) = self._number[date], self._names
+        number = self._number[date]
         kept = slice(*self._starts[number : number + 2])
-        out = slice(*self._left_out_starts[number : number + 2])
-        return {k: v[kept] for k, v in names.items()}, {k: v[out] for k, v in left_out.items()}
+        return {k: text[kept] for k, text in self._names.items()}, self._left_out.columns(number)
 
     @cached_property
-    def _names(self) -> tuple[Columns, Columns]:
-        return text_columns(self._labels, ["id", "name"]), text_columns(self._left_out)
+    def _names(self) -> Columns:
+        return text_columns(self._labels, ["id", "name"])
 
     def _payments(self, start: int, stop: int) -> tuple[Cashflows, Days]:
         """Return these rows' payments and dates. Those of the next days are built with them."""
@@ -199,12 +196,6 @@ def _commonest(dates: Days, groups: Ints) -> Days:
         distinct, counts = np.unique(dates[rows], return_counts=True)
         usual[rows] = distinct[np.argmax(counts)]
     return usual
-
-
-def _part(table: pd.DataFrame, start: int, stop: int) -> pd.DataFrame:
-    part = table.iloc[start:stop]
-    part.index = pd.RangeIndex(stop - start)
-    return part
 
 
 def _bill_rates(bills: pd.DataFrame) -> dict[dt.date, tuple[tuple[float, float], ...]]:

@@ -16,6 +16,7 @@ from termfit.fitters.fitter import Fitter
 from termfit.fitters.inference import at_the_ends, prices_without
 from termfit.fitters.linker_fit import Indexation, LinkerFit
 from termfit.fitters.methods.nelson_siegel import NelsonSiegel
+from termfit.fitters.methods.rough_forwards import RoughForwards
 from termfit.fitters.residuals import residuals
 from termfit.fitters.shared_settings import Begun, begin_together
 from termfit.history.daily_matrices import DailyMatrices, Day
@@ -23,6 +24,8 @@ from termfit.history.parallel import run_tasks
 from termfit.history.record import History
 
 _DAYS_A_TASK = 40
+# At a millisecond a date, making a task's tables would take as long as a fifth of its fits.
+_QUICK_DAYS_A_TASK = 128
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,10 @@ class DailyFits:
     ) -> Iterator[tuple[History, int]]:
         """Yield the fits of new or changed dates in batches, with how many dates each covers."""
         digests = set(zip(known.days["date"].dt.date, known.days["digest"], strict=True))
-        dates = matrices.dates
-        batches = [dates[at : at + _DAYS_A_TASK] for at in range(0, len(dates), _DAYS_A_TASK)]
+        plain = self.kind == "nominal" and not self.fitter.settings
+        quick = plain and isinstance(self.fitter, RoughForwards)
+        dates, size = matrices.dates, _QUICK_DAYS_A_TASK if quick else _DAYS_A_TASK
+        batches = [dates[at : at + size] for at in range(0, len(dates), size)]
         built = (matrices.days(batch, self.fitter) for batch in batches)
         tasks = ([day for day in days if (day.date, day.digest) not in digests] for days in built)
         results = run_tasks(self._fit_batch, tasks, len(batches), jobs=jobs, scheduler=scheduler)

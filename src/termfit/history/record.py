@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Self
 
 import pandas as pd
@@ -71,19 +72,10 @@ class History:
     @classmethod
     def of(cls, method: str, tables: Mapping[str, Any], models: Mapping[dt.date, Curve]) -> Self:
         """Make a history of whatever columns are given, typed and in order; the rest are blank."""
-        frames = {}
-        for name, schema in SCHEMAS.items():
-            types = {"date": "datetime64[ms]", **schema}
-            given = tables.get(name)
-            if isinstance(given, dict) and given.keys() >= types.keys():
-                # pandas is far slower when it is asked to pick the columns.
-                frame = pd.DataFrame({column: given[column] for column in types}, copy=False)
-            else:
-                frame = pd.DataFrame(given, columns=list(types))
-            for column, held in frame.dtypes.items():
-                if held != pandas_dtype(types[column]):
-                    frame[column] = frame[column].astype(types[column])
-            frames[name] = frame
+        frames = {
+            name: _typed(name, tables[name]) if name in tables else _empty(name).copy()
+            for name in SCHEMAS
+        }
         return cls(method, models=models, **frames)
 
     @classmethod
@@ -141,3 +133,21 @@ class History:
     def panel(self, column: str = "held_out_bp") -> pd.DataFrame:
         """Return a column of `residuals` with a row per date and a column per bond."""
         return self.residuals.groupby(["date", "id"])[column].mean().unstack()
+
+
+def _typed(name: str, given: Any) -> pd.DataFrame:
+    types = {"date": "datetime64[ms]", **SCHEMAS[name]}
+    if isinstance(given, dict) and given.keys() >= types.keys():
+        # pandas is far slower when it is asked to pick the columns.
+        frame = pd.DataFrame({column: given[column] for column in types}, copy=False)
+    else:
+        frame = pd.DataFrame(given, columns=list(types))
+    for column, held in frame.dtypes.items():
+        if held != pandas_dtype(types[column]):
+            frame[column] = frame[column].astype(types[column])
+    return frame
+
+
+@cache
+def _empty(name: str) -> pd.DataFrame:
+    return _typed(name, None)
