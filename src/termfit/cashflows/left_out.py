@@ -18,7 +18,7 @@ class LeftOut:
         self, quotes: pd.DataFrame, rows: Ints, reasons: NDArray[np.object_], days: Ints
     ) -> None:
         self._days = days
-        cells = {name: quotes[name].array.take(rows) for name in ("id", "name")}
+        cells = {name: quotes[name].take(rows) for name in ("id", "name")}
         coded = {name: _coded(column) for name, column in (cells | {"reason": reasons}).items()}
         self._text = {k: np.asarray(words, object)[codes] for k, (codes, words) in coded.items()}
         self._table = pd.DataFrame({k: words.take(codes) for k, (codes, words) in coded.items()})
