@@ -161,6 +161,8 @@ def test_a_short_rate_may_start_in_a_later_column(tmp_path):
         ({"factors": 0}, "1 to 5"),
         ({"model": FROZEN / "premia.json", "end": "2000-01-01"}, "as it is"),
         ({"short_rate": pd.Series(YIELDS[:, 0] / 100, TABLE["date"])}, "decimals"),
+        ({"short_rate": pd.Series(YIELDS[:, 0] * 100, TABLE["date"])}, "points from"),
+        ({"short_rate": pd.Series(np.linspace(100, 300, 400), TABLE["date"])}, "points from"),
         ({"short_rate": TABLE}, "one column"),
     ],
 )

@@ -17,6 +17,8 @@ _NEAR = 1.5 / 12
 # Adrian, Crump and Moench trust the Federal Reserve's one-month yield from 1982 on.
 _PARAMETERS_UNTIL = dt.date(1981, 12, 31)
 _FEWEST_TRUSTED = 24
+# A series that is usually this far from the one-month yield is no rate of the same market.
+_UNRELATED = 0.10
 
 
 def one_month_yields(
@@ -49,6 +51,11 @@ def one_month_yields(
         raise InputError(f"The short rate has no value for {_span(dates)}. Give one that has.")
     if rms((100 * given - own)[known]) < rms((given - own)[known]) / 2:
         raise InputError("The short rate looks like decimals. Give it in percent: 4.25 for 4.25%.")
+    if (gap := np.median(np.abs(given - own)[known])) > _UNRELATED:
+        raise InputError(
+            f"The short rate is usually {100 * gap:.0f} points from the one-month yield. Give the "
+            "same market's policy or bill rate, in percent."
+        )
     trusted, how = known & ~doubtful, "the short rate"
     if not doubtful.any():
         doubtful = ~doubtful
