@@ -19,3 +19,13 @@ def test_every_kind_of_source_gives_the_same_curve(synthetic_quotes, tmp_path):
     assert open_source(tmp_path / "history").market == "gilt"
     with pytest.raises(tf.InputError, match=f"nearest date is {days[0].date()}"):
         open_source(history).on("1999-01-04")
+
+
+def test_the_folder_of_a_fit_stands_for_its_curve(cli, tmp_path):
+    printed = cli(
+        "fit", FILE, "--market", "gilt", "--tenors", "10", "--format", "csv", "--out", tmp_path
+    )
+    assert 100 * open_source(tmp_path).on().zero(10) == pytest.approx(printed.table["zero_pct"][0])
+    (tmp_path / "curve.json").unlink()
+    with pytest.raises(tf.InputError, match="not a stored history"):
+        open_source(tmp_path)

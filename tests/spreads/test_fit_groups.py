@@ -220,3 +220,13 @@ def test_six_belgian_bonds_price_the_rest_better_over_bunds(market_data):
             misses = tf.FittedCurve.of(method, kept).price(belgian) - belgian.prices
             errors[place] += np.sum((misses / belgian.dollar_durations) ** 2)
     assert np.sqrt(errors[1] / errors[0]) < 0.7
+
+
+def test_an_inflation_benchmark_gives_its_nominal_curve_and_a_real_one_is_refused():
+    file = tf.datasets.path("synthetic_linkers.csv.gz")
+    inflation = tf.fit_curves(file, "gilt")
+    options = {"market": "gilt", "date": inflation.nominal.matrix.date, "tenors": [5, 10]}
+    found = tf.fit_spreads(file, inflation, **options)
+    assert found.table["spread_bp"].tolist() == pytest.approx([0, 0], abs=2)
+    with pytest.raises(tf.TermfitError, match="It holds real rates"):
+        tf.fit_spreads(file, inflation.real, **options)

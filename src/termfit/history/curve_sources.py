@@ -35,6 +35,7 @@ from termfit.storage.curve_files import FORMAT, load_curve
 
 _EVERY_DATE = 10**6
 _LONGEST_LAG_DAYS = 6
+_SAVED = "curve.json"
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +99,7 @@ def open_source(
     nothing after `date` is read, and a file with no date takes it.
     """
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
+    name = name and _curve_within(name)
     if name and (path := Path(name).expanduser()).is_dir():
         source, market = load_history(path), market or _stored_market(path)
     elif name and _is_saved_curve(path):
@@ -164,6 +166,14 @@ def _of_quotes(
     days = pd.Series(column_as_days(quotes["date"]) if "date" in quotes else []).dropna().unique()
     name = listing(quotes["source"].unique(), 2)
     return CurveSource(name, sorted(map(as_date, days)), fit, market, quotes)
+
+
+def _curve_within(name: str) -> str:
+    """The folder of a fit or a release stands for its saved curve. Other names are unchanged."""
+    folder = Path(name).expanduser()
+    if folder.is_dir() and not (folder / HEADER).exists() and _is_saved_curve(folder / _SAVED):
+        return os.fspath(Path(name, _SAVED))
+    return name
 
 
 def _stored_market(folder: Path) -> str | None:

@@ -15,6 +15,7 @@ from termfit.curves.curve import REACH, Curve
 from termfit.errors import InputError, TermfitError
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.history.curve_sources import CurveSource
+from termfit.quotes.curve_kinds import NOMINAL
 from termfit.quotes.pricing import market_of
 from termfit.screening.carry import z_spreads
 from termfit.spreads.reach import held
@@ -89,7 +90,8 @@ class Benchmark:
         else:
             nearest = min(dates, key=lambda day: abs(day - date))
             raise InputError(f"It has no curve for that date; its nearest is of {nearest}.")
-        curve._require("nominal", "The benchmark")
+        if curve.kind != NOMINAL:
+            raise InputError(f"It holds {curve.kind} rates. Give a nominal curve.")
         if isinstance(curve, FittedCurve):
             maturities = curve.matrix.maturities[curve.used]
             return Base(curve.alone()._unbounded(), maturities, (*doubts, *curve.warnings))

@@ -13,8 +13,10 @@ from termfit.conventions.dates import DateLike
 from termfit.conventions.markets import Market
 from termfit.errors import Detail, InputError, TermfitError, listing, warn
 from termfit.fitters.fitter import Fitter
-from termfit.history.curve_sources import open_source
+from termfit.fitters.inflation_curve import InflationCurve
+from termfit.history.curve_sources import is_fitted, open_source
 from termfit.quotes.checks import QUOTE_COLUMNS
+from termfit.quotes.curve_kinds import NOMINAL
 from termfit.reading.cells.names import issuer_in
 from termfit.reading.companies import COMPANY_NOTE
 from termfit.reading.parts import COMPANIES, UNKNOWN, Parts
@@ -54,6 +56,8 @@ class Inputs:
             selection = own_selection(self.selection, quotes)
             return Benchmark(self._against, open_source(quotes, None, method, selection=selection))
         source = open_source(against, None, method, selection=replace(self.selection, exclude=()))
+        if is_fitted(against) and isinstance(source.on(), InflationCurve):
+            source = source.part(NOMINAL)
         self.notes += map(Detail, source.notes)
         return Benchmark(Path(source.name).name, source)
 
