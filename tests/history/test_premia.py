@@ -123,10 +123,16 @@ def test_other_files_are_refused(change, words, tmp_path):
 
 
 def test_doubts_are_raised():
-    rising = as_table(YIELDS[:60] + 1.05 ** np.arange(60)[:, None]).drop(columns=["1M", "2M"])
+    rising = as_table(YIELDS[:60] + 1.02 ** np.arange(60)[:, None]).drop(columns=["1M", "2M"])
     with pytest.warns(tf.TermfitWarning):
         said = " ".join(tf.term_premia(rising).warnings)
     assert all(words in said for words in ("is short", "explosive", "yield is extrapolated"))
+
+
+def test_expected_rates_that_run_away_are_refused():
+    soaring = as_table(YIELDS[:60] + 1.05 ** np.arange(60)[:, None])
+    with pytest.raises(tf.FitError, match="run away"):
+        tf.term_premia(soaring)
 
 
 def test_the_short_rate_mends_a_doubtful_one_month_yield(premia):

@@ -73,7 +73,7 @@ def short_end_remarks(
     gap, bills = _gap(model, matrix), matrix.bill_rate
     notes = []
     if hold:
-        cause = "no bond is short enough to bear that out"
+        cause = "no short bond bears that out"
         if hold.lone is not None:
             cause = f"that rests on {matrix.instruments['name'].iloc[hold.lone]}"
         notes.append(

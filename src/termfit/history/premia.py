@@ -28,6 +28,8 @@ _SHORT_SAMPLE_YEARS = 30
 # Weekly data put month-ends 28 or 35 days apart, and a holiday moves one by a few more.
 _MONTH_DAYS = 24, 38
 _GOOD_FIT, _POOR_FIT, _NO_FIT = 10 * BP, 25 * BP, 100 * BP
+# Published premia stay within about 5%.
+_MOST_PREMIUM_PCT = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,6 +118,12 @@ def term_premia(
     ends = _months(tenors, model.longest)
     starts = np.append(0, ends[:-1]) * (rate == "forward")
     fitted, expected, lower, upper = 100 * model._parts(yields, starts, ends).reshape(4, -1)
+    if not (largest := np.abs(fitted - expected).max()) <= _MOST_PREMIUM_PCT:
+        raise FitError(
+            f"The model's expected rates run away on {panel.name}: a premium reaches "
+            f"{largest:,.0f}%. Give a longer sample, or a `model=` that was estimated on one, "
+            "such as the central bank's curves."
+        )
     columns = {
         "date": panel.reach.index.repeat(len(ends)).astype("datetime64[ms]"),
         "maturity_years": np.tile(ends / 12, len(yields)),
