@@ -259,6 +259,22 @@ def test_a_price_index_gives_the_curve_of_a_fit_and_prices_the_old_gilts(market_
         tf.price_bonds(short, prices, curve="real", price_index=index)
 
 
+def test_a_holding_takes_the_index_ratio_of_the_same_day_from_the_source(tmp_path):
+    quotes = tf.read_quotes(tf.datasets.path("synthetic_linkers.csv.gz"), "gilt", curve="real")
+    day = quotes[(quotes["status"] == "ok") & (quotes["date"] == quotes["date"].max())]
+    prices = day[["date", "id", "name", "coupon", "maturity", "clean_price"]]
+    prices.assign(kind="linker", index_ratio=1.5).to_csv(source := tmp_path / "a.csv", index=False)
+    book = pd.DataFrame({"id": day["id"].iloc[-1:], "nominal": 200.0})
+    saved = tf.price_bonds(book, source, "gilt", curve="real").curve
+    for on in (source, saved):
+        priced = tf.price_bonds(book, on, "gilt", curve="real")
+        stated = tf.price_bonds(book.assign(index_ratio=1.0), on, "gilt", curve="real")
+        assert priced.total["value"].item() == pytest.approx(1.5 * stated.total["value"].item())
+    later = day["date"].max() + pd.offsets.BDay(3)
+    with pytest.raises(tf.InputError, match="needs an index ratio"):
+        tf.price_bonds(book.assign(settlement=later, date=day["date"].max()), saved, "gilt")
+
+
 def test_a_mistyped_id_is_an_error_on_a_real_curve_too():
     prices = tf.datasets.path("synthetic_linkers.csv.gz")
     linker = tf.read_quotes(prices, "gilt", curve="real").query("status == 'ok'")["id"].iloc[-1]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from termfit.arrays import Floats
+from termfit.conventions.old_linkers import OLD_LAG
 from termfit.errors import InputError, listing
 from termfit.quotes.quote_table import OK, QuoteTable
 from termfit.reading.cells.headers import header_key
@@ -62,6 +63,9 @@ def with_known_terms(
     )
     if match["id"].notna().any():
         facts = [name for name in (*_TERMS, *_OTHER_FACTS) if name in found]
+        if "nominal" in rows and {"index_ratio", "settlement", "date"} <= {*found}:
+            facts.append("index_ratio")
+            found["index_ratio"] = _ratios_of_the_day(rows, found)
         # A first coupon belongs to its issue date, so the two are never mixed.
         if {"issue_date"} <= {*rows} and {"issue_date", "first_coupon"} <= {*found}:
             other = rows["issue_date"].notna() & (rows["issue_date"] != found["issue_date"])
@@ -92,6 +96,13 @@ def with_known_terms(
     if bare:
         rows = rows.assign(fault=rows["fault"].mask(lacking & (rows["status"] == OK), unknown))
     return rows if "coupon" in rows else rows.assign(coupon=np.nan)
+
+
+def _ratios_of_the_day(rows: pd.DataFrame, found: pd.DataFrame) -> pd.Series:
+    """A holding's value needs an index ratio, and the source's holds only for its settlement."""
+    settlement = rows.get("settlement", found["settlement"]).fillna(found["settlement"])
+    same_day = (found["date"] == rows["date"]) & (found["settlement"] == settlement)
+    return found["index_ratio"].where(same_day & (found["lag_months"] != OLD_LAG))
 
 
 def _matches(rows: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:

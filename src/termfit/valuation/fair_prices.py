@@ -174,7 +174,8 @@ def _portfolio(
         if (unknown := lines["index_ratio"].isna()).any():
             raise InputError(
                 f"The value of {listing(lines['id'][unknown], 3)} needs an index ratio. Add an "
-                "index_ratio column, or give `price_index=` and `reference=`."
+                "index_ratio column, or give `price_index=`, with `reference=` if the bond's "
+                "base index is not known."
             )
         hundreds = hundreds * lines["index_ratio"].to_numpy(float)
     held, prices = [], fair.copy()

@@ -51,7 +51,8 @@ def known_terms(source: CurveSource, date: dt.date) -> pd.DataFrame | None:
 
 def _terms_of(matrix: CashflowMatrix) -> pd.DataFrame:
     """A matrix keeps no first coupon date, but a long first period shows in the payments."""
-    bonds = matrix.instruments.assign(status=OK)
+    days = {"date": pd.Timestamp(matrix.date), "settlement": pd.Timestamp(matrix.settlement)}
+    bonds = matrix.instruments.assign(status=OK, **days)
     if "issue_date" not in bonds or matrix.dates is None:
         return bonds
     flows, maturity = matrix.cashflows, bonds["maturity"]
