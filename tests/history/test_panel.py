@@ -88,3 +88,9 @@ def test_whole_months_are_months_however_they_are_written(point, tmp_path):
     (tmp_path / "yields.csv").write_text(f"Date,{header}\n2000-01-31,5.6,5.8,6.1,6.5,6.6,6.7\n")
     years = tf.read_yields(tmp_path / "yields.csv").observed().columns
     assert years.tolist() == [0.25, 0.5, 1, 2, 5, 10]
+
+
+def test_an_unknown_table_is_told_how_to_give_yields(tmp_path):
+    (path := tmp_path / "odd.csv").write_text("a,b\n1,2\n")
+    with pytest.raises(tf.InputError, match="a column for each tenor"):
+        tf.read_yields(path)

@@ -21,6 +21,7 @@ from termfit.fitters.fitted_curve import FittedCurve
 from termfit.history.curve_sources import open_source
 from termfit.history.record import History
 from termfit.reading.official.official_curves import NoCurvesError, dated_curves, read_curves
+from termfit.reading.recognition import UnrecognisedError
 
 # Where a curve is a formula, it is sampled at Diebold and Li's maturities.
 _SAMPLED = np.array([3, 6, 9, 12, 15, 18, 21, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120]) / 12
@@ -136,7 +137,13 @@ def read_yields(
             try:
                 curves = dated_curves(source, "months", **{**reading, "rate": "zero"})
             except NoCurvesError:
-                raise not_quotes from None
+                if not isinstance(not_quotes, UnrecognisedError):
+                    raise not_quotes from None
+                raise InputError(
+                    f"{name} is not recognised as curves, yields or prices. Give a central bank's "
+                    "file, a history's folder, or a table with a date column and a column for "
+                    "each tenor, such as 1Y."
+                ) from None
         how = reading.get("compounding") or "continuous"
         notes = (f"The rates are taken as zero yields, with {how} compounding.",)
     return replace(_panel(name, _in_decimals(name, curves, rate_unit), {}), notes=notes)

@@ -48,6 +48,10 @@ class Parsed:
     quotes: pd.DataFrame
 
 
+class UnrecognisedError(InputError):
+    """The file opens, but no layout fits it."""
+
+
 def parse(
     source: Readable, layouts: Sequence[Layout], hints: Hints, day: dt.date | None, *, alone: bool
 ) -> Parsed:
@@ -68,7 +72,7 @@ def recognise(source: Readable, layouts: Sequence[Layout], hints: Hints) -> tupl
         widest = max(sheets, key=lambda sheet: sheet.cells.size)
         labels = listing((label[:40] for label in widest.labels if label), 12)
         wanted = layouts[0].name if len(layouts) == 1 else "a table of prices or rates"
-        raise InputError(
+        raise UnrecognisedError(
             f"{widest.source} is not recognised as {wanted}. Its columns seem to be: "
             f"{labels or 'without headers'}. Name them coupon, maturity and clean_price, or give "
             f"{option('columns', 'coupon=HEADER,...')} with each header or letter. For a central "
