@@ -1,5 +1,6 @@
 """The main job: Svensson and the default, against QuantLib and the Bank of England."""
 
+import gc
 import time
 
 import numpy as np
@@ -29,6 +30,8 @@ def _mean_seconds(method: str, day) -> float:
 
 def _in_turn(peer, market: str, day) -> list[float]:
     """Time the peer and then us, since a shared machine's speed drifts within a minute."""
+    # A full collection of the loaded files takes as long as 25 of our fits. Neither side pays it.
+    gc.collect()
     return [*peer.score(day, market), *(_mean_seconds(name, day) for name in ("svensson", "vrp"))]
 
 

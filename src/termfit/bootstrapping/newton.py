@@ -101,7 +101,7 @@ def _broyden_update(inverses: Floats, move: Floats, change: Floats) -> Floats:
 def newton_step(jacobian: Floats) -> Step:
     """Return the move that would clear the errors if they had this Jacobian; none if singular."""
     try:
-        inverse = np.linalg.inv(np.nan_to_num(jacobian))
+        inverse = np.linalg.inv(np.where(np.isfinite(jacobian), jacobian, 0))
     except np.linalg.LinAlgError:
         inverse = np.zeros_like(jacobian)
     return lambda _, error: -inverse @ np.asarray(error)

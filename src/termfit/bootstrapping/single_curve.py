@@ -105,7 +105,8 @@ def overlapped(kinds: Any, nodes: Floats) -> Mask:
 def warn_of_shape(curve: BootstrappedCurve) -> None:
     """Warn of futures that overlap other quotes, and of doubtful forwards."""
     matrix = curve.matrix
-    warn_of_overlap(matrix.ids, np.array(matrix.instruments["kind"].tolist()), node_times(matrix))
+    kinds = np.array(matrix.instruments["kind"].tolist())
+    warn_of_overlap(matrix._names["id"], kinds, node_times(matrix))
     warn_of_forwards(curve)
 
 

@@ -63,7 +63,9 @@ def read_delimited(source: str, text: str) -> Sheet:
     try:
         separator = _separator(text[:_SAMPLE_CHARACTERS])
         check_limit(source, "cells", text.count(separator))
-        rows = list(_rows(text, separator))
+        # Dates and names repeat, so each is kept once. Tuples spare the garbage collector.
+        seen: dict[str, str] = {}
+        rows = [tuple(map(seen.setdefault, row, row)) for row in _rows(text, separator)]
     except csv.Error as error:
         raise InputError(
             f"{source} cannot be split into cells: {error}. Look for an unclosed quotation mark."
@@ -74,7 +76,10 @@ def read_delimited(source: str, text: str) -> Sheet:
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    # A StringIO would hold four bytes for each character.
+    data = io.BytesIO(text.encode(errors="surrogatepass"))
+    lines = io.TextIOWrapper(data, "utf-8", "surrogatepass", newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _separator(sample: str) -> str:
@@ -91,7 +96,7 @@ def _separator(sample: str) -> str:
     return "," if lines[","] > lines[first] and cells[","] > cells[first] else first
 
 
-def _refuse_swallowed_rows(source: str, rows: list[list[str]], separator: str) -> None:
+def _refuse_swallowed_rows(source: str, rows: list[tuple[str, ...]], separator: str) -> None:
     """An unclosed quotation mark turns the lines after it into one cell, unnoticed."""
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     for number, row in enumerate(rows, 1):
