@@ -27,11 +27,11 @@ LONG_RUN = r"""
 import json, re, sys, time, warnings
 from termfit import fit_history
 warnings.simplefilter("ignore")
-wall, cpu = time.perf_counter(), time.process_time()
+cpu = time.process_time()
 history = fit_history(sys.argv[1], "ust", jobs=1)
-wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+cpu = time.process_time() - cpu
 peak = re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]
-print(json.dumps([len(history.models), wall, cpu, int(peak) * 1024 / 1e9]))
+print(json.dumps([len(history.models), cpu, int(peak) * 1024 / 1e9]))
 """
 
 
@@ -107,18 +107,25 @@ def ten_years(folder) -> None:
         ids = year["id"] + f"-{years}"
         return year.assign(date=year["date"] - shift, maturity=year["maturity"] - shift, id=ids)
 
-    def run(years):
-        path = Path(folder) / "synthetic.csv"
+    paths = {years: Path(folder) / f"synthetic-{years}.csv" for years in (1, 10)}
+    for years, path in paths.items():
         pd.concat(map(earlier, range(years))).to_csv(path, index=False)
-        return json.loads(subprocess.check_output([sys.executable, "-c", LONG_RUN, path]))
 
-    before, ten, after = map(run, (1, 10, 1))
-    one = np.mean([before, after], axis=0)
-    rows = [
-        (name, int(dates), cpu, cpu / one[2], wall / one[1], peak)
-        for name, (dates, wall, cpu, peak) in (("2023", one), ("Ten years, synthetic", ten))
-    ]
-    columns = ["Sample", "Dates", "CPU s", "CPU ratio", "Wall ratio", "Peak memory, GB"]
+    def run(years):
+        return json.loads(subprocess.check_output([sys.executable, "-c", LONG_RUN, paths[years]]))
+
+    def one_round():
+        """The machine's speed drifts, so the short runs are taken on both sides of the long one."""
+        runs = np.array([run(years) for years in (1, 1, 10, 1, 1)])
+        return np.delete(runs, 2, axis=0).mean(axis=0), runs[2]
+
+    one, ten = np.array([one_round() for _ in range(ROUNDS)]).transpose(1, 2, 0)
+    rows = []
+    for name, (dates, cpu, peak) in (("2023", one), ("Ten years, synthetic", ten)):
+        ratios = cpu / one[1]
+        spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
+        rows.append((name, int(dates[0]), np.median(cpu), np.median(ratios), spread, peak.max()))
+    columns = ["Sample", "Dates", "CPU s", "CPU ratio", "Its range", "Peak memory, GB"]
     print_table("Ten years of Treasuries against one, from file to history", columns, rows)
 
 
