@@ -1,6 +1,7 @@
 """Is the Svensson search global? Against brute force, and against a peer on zero yields."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -83,6 +84,8 @@ def against_brute_force() -> None:
     for sample, count in DAYS.items():
         dates = common.dates(sample)
         days = common.matrices(sample, dates[np.linspace(0, len(dates) - 1, count).round()])
+        # Brute force knows nothing of the bills that may hold a short end.
+        days = [replace(day, spare_bills=()) for day in days]
         gaps = np.array(
             [fit("svensson", d).measured["rms_error_bp"] - BruteForce(d).best_bp() for d in days]
         )
