@@ -144,6 +144,17 @@ def test_the_frozen_curves_and_histories_open_whole(kind):
     np.testing.assert_allclose(100 * last.zero(YEARS), expected["zero_pct"], rtol=1e-9)
 
 
+def test_a_rough_fit_that_breaks_down_fails_only_its_date(quotes, index, monkeypatch):
+    def singular(matrix):
+        raise np.linalg.LinAlgError("SVD did not converge")
+
+    monkeypatch.setattr("termfit.fitters.indexation_lag._rough_curve", singular)
+    day = quotes[quotes["date"] == quotes["date"].max()]
+    with pytest.warns(tf.TermfitWarning, match="failed"):
+        history = tf.fit_history(day, "gilt", curve="real", price_index=index)
+    assert history.failures["reason"].tolist() == ["SVD did not converge"]
+
+
 def test_a_screen_refuses_a_history_that_treats_the_index_otherwise(quotes, index):
     history = tf.load_history(FROZEN / "real")
     with pytest.raises(tf.InputError, match="treat the price index differently"):

@@ -275,6 +275,15 @@ def test_a_holding_takes_the_index_ratio_of_the_same_day_from_the_source(tmp_pat
         tf.price_bonds(book.assign(settlement=later, date=day["date"].max()), saved, "gilt")
 
 
+def test_a_nominal_source_may_have_a_column_of_index_ratios(tmp_path):
+    plain = tf.datasets.path("synthetic_day.csv")
+    pd.read_csv(plain).assign(index_ratio=np.nan).to_csv(wider := tmp_path / "a.csv", index=False)
+    book = pd.DataFrame({"id": ["SYNTH10"], "nominal": 100.0})
+    pd.testing.assert_frame_equal(
+        *(tf.price_bonds(book, on, "gilt").total for on in (plain, wider))
+    )
+
+
 def test_a_mistyped_id_is_an_error_on_a_real_curve_too():
     prices = tf.datasets.path("synthetic_linkers.csv.gz")
     linker = tf.read_quotes(prices, "gilt", curve="real").query("status == 'ok'")["id"].iloc[-1]

@@ -124,7 +124,8 @@ class DailyFits:
             # A curve that cannot reach the tenors is this date's failure, not the run's.
             shown = inflation or curve
             rates = shown._table(self.tenors)
-        except TermfitError as failure:
+        except (TermfitError, np.linalg.LinAlgError) as failure:
+            # The rough fit behind the indexation lag calls its solver directly.
             return {**facts, "status": str(failure)}, None
         facts |= {**curve.measured, "status": "ok", "warnings": " ".join(doubts)}
         facts["notes"] = " ".join(curve.notes)

@@ -63,7 +63,7 @@ def with_known_terms(
     )
     if match["id"].notna().any():
         facts = [name for name in (*_TERMS, *_OTHER_FACTS) if name in found]
-        if "nominal" in rows and {"index_ratio", "settlement", "date"} <= {*found}:
+        if "nominal" in rows and {"index_ratio", "lag_months", "settlement", "date"} <= {*found}:
             facts.append("index_ratio")
             found["index_ratio"] = _ratios_of_the_day(rows, found)
         # A first coupon belongs to its issue date, so the two are never mixed.
