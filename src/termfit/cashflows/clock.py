@@ -17,7 +17,7 @@ def years_from(settlement: dt.date | None, dates: Any, day_count: str) -> Any:
     return year_fraction(settlement, dates, day_count)
 
 
-def payment_times(settlement: dt.date, dates: Days, day_count: str) -> tuple[Days, Floats, Ints]:
+def distinct_times(settlement: dt.date, dates: Days, day_count: str) -> tuple[Days, Floats, Ints]:
     """Return the distinct payment dates, their rising years, and each payment's place in them."""
     dates, places = _distinct(dates)
     times = years_from(settlement, dates, day_count)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from termfit.arrays import Columns, Days, Ints, text_columns
-from termfit.cashflows.left_out import LeftOut, as_text, part_of
+from termfit.cashflows.left_out import LeftOut, part_of, shared_strings
 from termfit.cashflows.payment_lists import PaymentDays, is_payment_list
 from termfit.cashflows.selection import Selection
 from termfit.conventions.dates import DateLike, as_date, as_days
@@ -95,7 +95,7 @@ class QuoteDays:
         self._market = market_of(quotes, market)
         table = priced_once(quotes, self._market, self._kind).reset_index(drop=True)
         table = as_one_kind(table, self._kind)
-        reasons = as_text(table["status"])
+        reasons = shared_strings(table["status"])
         sound = np.asarray(table["status"] == OK)
         selection = selection or Selection()
         reasons[sound] = selection.reasons(table[sound])

@@ -47,7 +47,7 @@ def part_of(table: pd.DataFrame, rows: slice) -> pd.DataFrame:
     return part
 
 
-def as_text(column: pd.Series) -> NDArray[np.object_]:
+def shared_strings(column: pd.Series) -> NDArray[np.object_]:
     """Return a column as Python's strings, with each distinct one made once."""
     codes, words = _coded(column)
     return np.asarray(words, object)[codes]

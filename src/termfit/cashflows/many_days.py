@@ -22,6 +22,8 @@ def unchecked_matrix(days: QuoteDays | PaymentDays, date: dt.date) -> CashflowMa
 
 def find_yields(matrices: Sequence[CashflowMatrix]) -> None:
     """Give each matrix the `yields` and `dollar_durations` that it would work out for itself."""
+    # Matrices of rates and of linkers come checked, and so have theirs.
+    matrices = [matrix for matrix in matrices if "yields" not in vars(matrix)]
     if not matrices:
         return
     flows = Cashflows.join([matrix.timed for matrix in matrices])

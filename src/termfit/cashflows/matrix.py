@@ -12,7 +12,7 @@ from scipy import sparse
 
 from termfit import upward
 from termfit.arrays import Columns, Days, Floats, Ints, Mask, as_floats, text_columns
-from termfit.cashflows.clock import payment_times
+from termfit.cashflows.clock import distinct_times
 from termfit.cashflows.curve_points import curve_points
 from termfit.cashflows.daily import days_of, quotes_on
 from termfit.cashflows.rate_matrix import RateTable, is_rate_table
@@ -146,7 +146,7 @@ class CashflowMatrix(Storable, tag="cashflow-matrix"):
     def _unchecked(
         cls, rows: Rows, settlement: dt.date, *, day_count: str = "act/365f", **context: Any
     ) -> Self:
-        dates, times, columns = payment_times(settlement, rows.dates, day_count)
+        dates, times, columns = distinct_times(settlement, rows.dates, day_count)
         return cls(
             times,
             rows.prices,

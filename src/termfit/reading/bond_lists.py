@@ -16,6 +16,7 @@ from termfit.conventions.old_linkers import old_gilt_terms
 from termfit.conventions.price_index import PriceIndex
 from termfit.errors import InputError, listing, overheard, warn
 from termfit.quotes.checks import QUOTE_COLUMNS
+from termfit.quotes.contradictions import CONTRADICTS
 from termfit.quotes.curve_kinds import LINKER, NOMINAL
 from termfit.quotes.linker_pricing import INDEX_LINKED
 from termfit.quotes.pricing import price_quotes
@@ -193,7 +194,7 @@ class BondList:
             )
         # Unlike a fit, a valuation keeps a row that contradicts itself, and has its own warning.
         for doubt in doubts:
-            if " contradicts itself: " not in doubt:
+            if f" {CONTRADICTS}" not in doubt:
                 warn(doubt)
         return priced
 

@@ -14,6 +14,7 @@ from termfit.curves.curve import REACH, Curve
 from termfit.errors import InputError, listing, warn
 from termfit.fitters.fitted_curve import FittedCurve
 from termfit.history.curve_sources import CurveSource
+from termfit.quotes.contradictions import CONTRADICTS
 from termfit.quotes.quote_table import OK, WHEN_ISSUED
 from termfit.screening.carry import z_spreads
 from termfit.valuation.known_bonds import families
@@ -63,7 +64,7 @@ def value_quotes(
     # A new issue has been priced for the day that it is first paid for.
     new = (quotes["status"] == WHEN_ISSUED) & (quotes["settlement"] == quotes["issue_date"])
     # A fit drops a row whose yield belies its price, but a holding must not leave the total.
-    doubted = quotes["status"].str.startswith("contradicts itself")
+    doubted = quotes["status"].str.startswith(CONTRADICTS)
     sound = (quotes["status"] == OK) | ((new | doubted) & quotes["modified_duration"].notna())
     if doubted.any():
         warn(

@@ -63,8 +63,7 @@ class _Stack:
         layout = columns, np.append(payments.starts, len(columns))
         shape = self.scales.size, len(self.values)
         self.flows = sparse.csr_array((scales * payments.amounts, *layout), shape)
-        self.yields = np.array([matrix.yields for matrix in matrices])
-        own_values = scales * payments.discounted(self.yields.ravel())
+        own_values = scales * payments.discounted(np.concatenate([m.yields for m in matrices]))
         self.flows_at_own_yields = sparse.csr_array((own_values, *layout), shape)
 
     def fit(self) -> list[Estimate | None]:
